@@ -1,0 +1,69 @@
+"""Excel workbooks (.xlsx). Formulas give the values that were last saved with them."""
+
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import closing
+from datetime import timedelta
+from itertools import islice
+from typing import Any, BinaryIO
+
+from afs.errors import ReadError
+from afs.io.layout import interpret
+from afs.io.numbers import StoredNumber, looks_numeric
+from afs.io.options import Job
+from afs.io.outline import COMMENT, Row
+from afs.io.series import Series
+from afs.io.source import check_bytes, check_shape
+from afs.io.table import HEAD_ROWS, Places, read_table
+from afs.io.variables import Shapes, choose_matrix
+
+
+def read_xlsx(stream: BinaryIO, job: Job) -> Series:
+    from openpyxl import load_workbook
+    from openpyxl.utils import get_column_letter
+
+    with zipfile.ZipFile(stream) as archive:
+        check_bytes(sum(member.file_size for member in archive.infolist()))
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions, not values
+        with closing(load_workbook(stream, read_only=True, data_only=True, keep_links=False)) as book:
+            sheets = _sheets_with_numbers(book)
+            if not sheets:
+                raise ReadError("No sheet holds a table of numbers.")
+            name = choose_matrix(sheets, job, "sheet")
+            check_shape(sheets[name])
+            table = read_table(_rows(book[name]), job, Places("row", get_column_letter))
+    return interpret(table, job)
+
+
+def _sheets_with_numbers(book: Any) -> Shapes:
+    """The size of each such sheet, titles included."""
+    shapes: Shapes = {}
+    for sheet in book.worksheets:
+        shape = (sheet.max_row or 1, sheet.max_column or 1)
+        sheet.reset_dimensions()  # some writers declare too few, and the rest would be cut off
+        if any(looks_numeric(cell.strip()) for row in islice(_rows(sheet), HEAD_ROWS) for cell in row.cells):
+            if shape == (1, 1):
+                widths = [len(row) for row in sheet.iter_rows(values_only=True)]
+                shape = (len(widths), max(widths))
+            shapes[sheet.title] = shape
+    return shapes
+
+
+def _rows(sheet: Any) -> Iterator[Row]:
+    width = 0
+    for number, values in enumerate(sheet.iter_rows(values_only=True), start=1):
+        cells = [_text(value) for value in values]
+        width = max(width, len(cells))
+        comment = bool(cells and COMMENT.match(cells[0]) and not any(cells[1:]))
+        yield Row(number, cells + [""] * (width - len(cells)), comment)
+
+
+def _text(value: object) -> str:
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(value.total_seconds(), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+    if isinstance(value, float):
+        return StoredNumber(value)
+    return "" if value is None else str(value)

@@ -1,0 +1,73 @@
+"""The options of a read, and the job that carries them and gathers what was understood."""
+
+import io
+from dataclasses import dataclass, field, replace
+from numbers import Integral
+from typing import Any
+
+from afs.errors import ReadError
+from afs.io.reading import SEPARATOR_NAMES, Reading
+
+CHOICES = {
+    "spectra_in": ("rows", "columns"),
+    "first_row": ("axis", "data"),
+    "first_column": ("axis", "data"),
+    "decimal": (".", ","),
+}
+_SEPARATORS = {name: mark for mark, name in SEPARATOR_NAMES.items()} | {"\\t": "\t"}
+_DECIMALS = {"point": ".", "comma": ","}
+
+
+def setting(option: str) -> str:
+    """An option's name as the page and the command line show it: '"First row" (--first-row)'."""
+    return f'"{option.replace("_", " ").capitalize()}" (--{option.replace("_", "-")})'
+
+
+@dataclass(frozen=True)
+class Options:
+    """The user's choices, checked; None leaves a matter to detection. See `afs.io.read`."""
+
+    spectra_in: str | None = None
+    first_row: str | None = None
+    first_column: str | None = None
+    matrix: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    skip_rows: int | None = None
+
+    def __post_init__(self) -> None:
+        for option, spellings in (("separator", _SEPARATORS), ("decimal", _DECIMALS)):
+            value = getattr(self, option)
+            object.__setattr__(self, option, spellings.get(value, value))
+        for option, allowed in CHOICES.items():
+            if getattr(self, option) not in (None, *allowed):
+                self._refuse(option, " or ".join(map(repr, allowed)))
+        if self.separator is not None and (
+            len(self.separator) != 1 or self.separator.isalnum() or self.separator in '."+-\r\n'
+        ):
+            self._refuse("separator", "comma, semicolon, tab, space, bar or one punctuation mark")
+        if self.skip_rows is not None and not (isinstance(self.skip_rows, Integral) and self.skip_rows >= 0):
+            self._refuse("skip_rows", "a whole number from 0 up")
+        if self.encoding is not None:
+            try:
+                io.TextIOWrapper(io.BytesIO(), encoding=self.encoding)
+            except (LookupError, ValueError):
+                self._refuse("encoding", "an encoding such as utf-8, utf-16 or latin-1")
+
+    def _refuse(self, option: str, expected: str) -> None:
+        raise ReadError(f"{setting(option)} must be {expected}, not {getattr(self, option)!r}.")
+
+
+@dataclass
+class Job:
+    """The read of one file. Readers record as they go, so a failure can still say what was understood."""
+
+    options: Options
+    reading: Reading = field(default_factory=lambda: Reading("unknown"))
+
+    def record(self, **understood: Any) -> None:
+        self.reading = replace(self.reading, **understood)
+
+    def note(self, sentence: str) -> None:
+        self.record(notes=(*self.reading.notes, sentence))

@@ -1,0 +1,239 @@
+"""From rows of cells, of a text file or a sheet, to a grid of numbers with its names."""
+
+import math
+from array import array
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+
+from afs.arrays import Array
+from afs.errors import ReadError
+from afs.io.numbers import NumberStyle, detect_style, is_missing, looks_numeric
+from afs.io.options import Job, setting
+from afs.io.outline import Outline, Row, find_outline, is_heading
+from afs.io.source import check_shape
+from afs.io.titles import role_of
+from afs.io.unsupported import refuse_paired_titles
+
+HEAD_ROWS = 2000
+_HEAD_CELLS = 100_000
+_MIN_HEAD_ROWS = 12
+_SUMMARIES = {"sum", "total", "mean", "average"}
+
+
+@dataclass(frozen=True)
+class Places:
+    """How a format names its rows and columns in messages."""
+
+    row: str = "line"
+    column: Callable[[int], str] = str
+
+    def cell(self, row: Row, column: int) -> str:
+        return f"{self.row.capitalize()} {row.number}, column {self.column(column + 1)}"
+
+
+@dataclass(frozen=True)
+class Table:
+    """Numbers whose first row and column may yet prove to be axes."""
+
+    grid: np.ndarray  # (r, c); in text, only the corner can be NaN
+    corner: str = ""  # the text of a corner that is not a number
+    corner_place: str = "The first cell"
+    row_names: tuple[str, ...] | None = None  # (r,)
+    column_names: tuple[str, ...] | None = None  # (c,)
+    names_title: str = ""  # the cell above the row names
+    header_row: int | None = None  # the numbers, in the file, of the column names
+    top_row: int | None = None  # and of the first row of the grid
+
+
+def read_table(
+    rows: Iterable[Row], job: Job, places: Places, check_length: Callable[[int], None] | None = None
+) -> Table:
+    """Find and parse the table. `check_length(width)` may refuse a long one before the bulk is parsed."""
+    skipped = job.options.skip_rows or 0
+    remaining = (row for row in rows if row.number > skipped and any(map(str.strip, row.cells)))
+    head = _take_head(remaining)
+    if skipped and not head:
+        raise ReadError(f"Nothing is left after {skipped} {places.row}s. Lower {setting('skip_rows')}.")
+    outline = find_outline(head)
+    refuse_paired_titles([[row.cell(c) for c in range(outline.width)] for row in outline.headers])
+    if check_length:
+        check_length(len(outline.columns))
+    body = [row for row in head if row.number >= outline.body_from]
+    sample = [outline.top, *(row for row in body if row.is_numeric and not row.comment)]
+    style = detect_style([[row.cell(column) for column in outline.columns] for row in sample], job)
+    job.record(decimal=style.decimal)
+
+    parser = _Parser(outline, style, places)
+    parser.add_top()
+    parser.skipped += [row.number for row in head if outline.top.number < row.number < outline.body_from]
+    for row in chain(body, remaining):
+        parser.add(row)
+    parser.note_skipped(job)
+    return parser.table()
+
+
+def _take_head(rows: Iterator[Row]) -> list[Row]:
+    head: list[Row] = []
+    cells = wide_rows = 0
+    for row in rows:
+        head.append(row)
+        cells += len(row.cells)
+        wide_rows += len(row.cells) * HEAD_ROWS > _HEAD_CELLS and row.is_numeric
+        if len(head) >= HEAD_ROWS or (cells > _HEAD_CELLS and wide_rows >= _MIN_HEAD_ROWS):
+            break
+    return head
+
+
+class _Parser:
+    """Gathers the numbers row by row, in one buffer that grows in place."""
+
+    def __init__(self, outline: Outline, style: NumberStyle, places: Places) -> None:
+        self.outline, self.style, self.places = outline, style, places
+        columns = outline.columns
+        self.contiguous = columns[-1] - columns[0] + 1 == len(columns)
+        known = {*columns, *outline.text_columns, outline.name_column}
+        self.blank_columns = [column for column in range(outline.width) if column not in known]
+        self.numbers = array("d")
+        self.names: list[str] = []
+        self.skipped: list[int] = []
+        self.footer: Row | None = None
+
+    def add_top(self) -> None:
+        top = self.outline.top
+        values = self._parse(top)
+        if np.isnan(values[1:]).any() and all(looks_numeric(cell) for cell in self._cells(top)[1:]):
+            # An axis may have been written with the other decimal mark than the data.
+            other = NumberStyle(self.style.other_mark).parse_all(self._cells(top))
+            values = other if not self.outline.headers and np.isnan(values[0]) else values
+        self._append(top, values, corner=True)
+
+    def add(self, row: Row) -> None:
+        if row.comment:
+            self.skipped.append(row.number)
+            return
+        values = self._parse(row)
+        complete = not math.isnan(values.sum())
+        if self.footer is not None:
+            if complete and row.width == self.outline.width and not self._is_summary(row):
+                raise self._interruption(self.footer, row)
+        elif complete and not self._is_summary(row):
+            self._append(row, values)
+        elif len(values) > 2 and row.filled == [self._key_column] and self._has_key(row):
+            self.skipped.append(row.number)
+        elif self._is_damaged(row):
+            self._append(row, values)
+        else:
+            self.footer = row
+
+    def note_skipped(self, job: Job) -> None:
+        word, outline = self.places.row, self.outline
+        if self.skipped:
+            job.note(f"Skipped as holding no data: {word} {_listed(map(str, self.skipped))}.")
+        if self.footer:
+            job.note(f"The text from {word} {self.footer.number} on, below the table, was skipped.")
+        titled = [c for c in self.blank_columns if any(r.cell(c) for r in [*outline.headers, outline.top])]
+        if unused := sorted(outline.text_columns + titled):
+            names = _listed(self.places.column(column + 1) for column in unused)
+            job.note(f"Skipped as holding no data: column {names}.")
+        if outline.short_top:
+            job.note(f"The first {word} is one cell short, so it was taken to lack its corner cell.")
+
+    def table(self) -> Table:
+        outline = self.outline
+        grid = np.frombuffer(self.numbers, dtype=np.float64).reshape(-1, len(outline.columns))
+        column_names, names_title, header_row = None, "", None
+        if outline.headers:
+            header = max(outline.headers, key=lambda row: len(set(self._cells(row))))
+            first, *others = self._cells(header)
+            last = outline.headers[-1]
+            unit = last.cell(outline.columns[0]).strip("()[]")
+            if last is not header and role_of(unit) and len(unit) < 6 and unit not in first:
+                first = f"{first} ({unit})" if first else unit
+            elif not role_of(first) and role_of(unit):
+                first = last.cell(outline.columns[0])
+            column_names, header_row = (first, *others), outline.headers[0].number
+            names_title = "" if outline.name_column is None else header.cell(outline.name_column)
+        return Table(
+            grid,
+            outline.top.cell(outline.columns[0]) if np.isnan(grid[0, 0]) else "",
+            self.places.cell(outline.top, outline.columns[0]),
+            None if outline.name_column is None else tuple(self.names),
+            column_names,
+            names_title,
+            header_row,
+            outline.top.number,
+        )
+
+    @property
+    def _key_column(self) -> int:
+        return self.outline.columns[0] if self.outline.name_column is None else self.outline.name_column
+
+    def _has_key(self, row: Row) -> bool:
+        return self.outline.name_column is None and looks_numeric(row.cell(self._key_column))
+
+    def _cells(self, row: Row) -> list[str]:
+        return [row.cell(column) for column in self.outline.columns]
+
+    def _parse(self, row: Row) -> Array:
+        columns = self.outline.columns
+        if self.contiguous and len(row.cells) > columns[-1]:
+            return self.style.parse_all(row.cells[columns[0] : columns[-1] + 1])
+        return self.style.parse_all(self._cells(row))
+
+    def _is_summary(self, row: Row) -> bool:
+        return row.cell(self._key_column).lower().rstrip(":") in _SUMMARIES
+
+    def _is_damaged(self, row: Row) -> bool:
+        """Whether a row that is not all numbers still belongs to the table, rather than to a footer."""
+        if self._is_summary(row):
+            return False
+        if self.outline.name_column is not None:
+            return row.is_numeric and len(row.cells) > len(self.outline.columns) / 2 + 1
+        return self._has_key(row) or (row.is_numeric and not is_heading(row.cell(self._key_column)))
+
+    def _append(self, row: Row, values: Array, corner: bool = False) -> None:
+        outline = self.outline
+        bad = np.flatnonzero(np.isnan(values[corner:]))
+        if bad.size:
+            raise self._bad_cell(row, outline.columns[bad[0] + corner])
+        for column in chain(() if corner else self.blank_columns, range(outline.width, len(row.cells))):
+            cell = row.cell(column)
+            if looks_numeric(cell) or (cell and column < outline.width):
+                raise ReadError(
+                    f"{self.places.cell(row, column)} holds {cell[:40]!r}, but that column is empty in other "
+                    f"{self.places.row}s. Fill it in or remove it, or check {setting('separator')} and "
+                    f"{setting('skip_rows')}."
+                )
+        self.numbers.frombytes(values.tobytes())
+        check_shape((len(self.numbers) // len(values), len(values)))
+        if outline.name_column is not None:
+            self.names.append(row.cell(outline.name_column))
+
+    def _bad_cell(self, row: Row, column: int) -> ReadError:
+        cell = row.cell(column)
+        found = f"holds {cell[:40]!r}, which is not a finite number" if cell else "is empty"
+        advice = f"Fill in a number, or remove that {self.places.row} or column."
+        if looks_numeric(cell) and self.style.other_mark in cell:
+            advice = f"The decimal mark was taken to be {self.style.decimal!r}; check {setting('decimal')}."
+        elif row is self.outline.top and not (cell and is_missing(cell)):
+            advice += f" If the table starts further down, set {setting('skip_rows')}."
+        return ReadError(f"{self.places.cell(row, column)} {found}. {advice}")
+
+    def _interruption(self, footer: Row, resumed: Row) -> ReadError:
+        column = next(
+            c for c in [*self.outline.columns, self._key_column] if not looks_numeric(footer.cell(c))
+        )
+        found = f"holds {footer.cell(column)[:40]!r}" if footer.cell(column) else "is empty"
+        return ReadError(
+            f"{self.places.cell(footer, column)} {found}, but the numbers go on in {self.places.row} "
+            f"{resumed.number}. Correct or remove it, or set {setting('skip_rows')} to "
+            f"{footer.number - 1} to read only the part below."
+        )
+
+
+def _listed(items: Iterable[str]) -> str:
+    names = list(items)
+    return ", ".join(names[:8]) + (f" and {len(names) - 8:,} more" if len(names) > 8 else "")
