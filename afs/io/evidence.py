@@ -43,6 +43,8 @@ def axis_evidence(edge: np.ndarray, body: np.ndarray) -> str | None:
     uneven = unevenness(edge)
     if len(edge) > 2 and uneven < 0.02 and unevenness(body[0]) > max(20 * uneven, 1e-3):
         return "it is evenly spaced and the data are not"
+    if len(edge) > 5 and uneven < 0.3 and is_monotonic(edge) and unevenness(body[0]) > max(10 * uneven, 1):
+        return "it is nearly evenly spaced and the data are not"  # as the pixels of a spectrograph are
     size, jump = _size_ratio(line, near), _jump(line, near)
     if not is_monotonic(edge):
         unsorted_axis = size > 50 and jump > 20 and len(np.unique(edge)) == len(edge) and edge.min() >= 0
@@ -51,9 +53,18 @@ def axis_evidence(edge: np.ndarray, body: np.ndarray) -> str | None:
         return "it runs one way, on another scale than the data"
     if len(edge) > 2 and jump > 20:
         return "it runs one way and lies far from its neighbours"
-    if (jump > 3 or uneven < 0.02 or not 1 / 3 < size < 3) and _breaks_pattern(line, near):
+    alone = len(line) > 4 and not any(map(is_monotonic, near))
+    if (alone or jump > 3 or uneven < 0.02 or not 1 / 3 < size < 3) and _breaks_pattern(line, near):
         return "it runs one way and does not fit the pattern of the data"
+    if alone and len(line) > 7 and jump > 1 and _turns(near[0]) > 0.4:
+        return "it runs one way and the data beside it are noisy"
     return None
+
+
+def _turns(line: Array) -> float:
+    """The share of points at which a line changes direction; about 2/3 for noise."""
+    steps = np.diff(line)
+    return float(np.mean(steps[1:] * steps[:-1] < 0))
 
 
 def _size_ratio(line: Array, near: Array) -> float:

@@ -18,17 +18,20 @@ from afs.io.source import check_bytes, check_shape
 from afs.io.table import HEAD_ROWS, Places, read_table
 from afs.io.variables import Shapes, choose_matrix
 
+_CELL_BYTES = len("<c><v>0</v></c>")
+
 
 def read_xlsx(stream: BinaryIO, job: Job) -> Series:
     from openpyxl import load_workbook
     from openpyxl.utils import get_column_letter
 
     with zipfile.ZipFile(stream) as archive:
-        check_bytes(sum(member.file_size for member in archive.infolist()))
+        size = sum(member.file_size for member in archive.infolist())
+    check_bytes(size)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions, not values
         with closing(load_workbook(stream, read_only=True, data_only=True, keep_links=False)) as book:
-            sheets = _sheets_with_numbers(book)
+            sheets = _sheets_with_numbers(book, size // _CELL_BYTES)
             if not sheets:
                 raise ReadError("No sheet holds a table of numbers.")
             name = choose_matrix(sheets, job, "sheet")
@@ -37,23 +40,30 @@ def read_xlsx(stream: BinaryIO, job: Job) -> Series:
     return interpret(table, job)
 
 
-def _sheets_with_numbers(book: Any) -> Shapes:
+def _sheets_with_numbers(book: Any, most_cells: int) -> Shapes:
     """The size of each such sheet, titles included."""
     shapes: Shapes = {}
     for sheet in book.worksheets:
         shape = (sheet.max_row or 1, sheet.max_column or 1)
         sheet.reset_dimensions()  # some writers declare too few, and the rest would be cut off
         if any(looks_numeric(cell.strip()) for row in islice(_rows(sheet), HEAD_ROWS) for cell in row.cells):
-            if shape == (1, 1):
-                widths = [len(row) for row in sheet.iter_rows(values_only=True)]
-                shape = (len(widths), max(widths))
-            shapes[sheet.title] = shape
+            # One formatted cell far from the data inflates the declared size.
+            shapes[sheet.title] = shape if 1 < shape[0] * shape[1] <= most_cells else _measure(sheet)
     return shapes
+
+
+def _measure(sheet: Any) -> tuple[int, int]:
+    length = width = 0
+    for row in _rows(sheet):
+        length, width = row.number, max(width, row.width)
+    return length, width
 
 
 def _rows(sheet: Any) -> Iterator[Row]:
     width = 0
     for number, values in enumerate(sheet.iter_rows(values_only=True), start=1):
+        if values.count(None) == len(values):
+            continue
         cells = [_text(value) for value in values]
         width = max(width, len(cells))
         comment = bool(cells and COMMENT.match(cells[0]) and not any(cells[1:]))

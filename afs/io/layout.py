@@ -104,9 +104,9 @@ def _find_edges(table: Table, job: Job) -> tuple[int, int]:
 
     top_reason = _reason(grid, table.row_names, bool(table.column_names)) if top is None else None
     left_reason = _reason(grid.T, table.column_names, bool(table.row_names)) if left is None else None
-    if left is None and not left_reason and top_reason and _corner_is_apart(grid[0]):
+    if left is None and not left_reason and top_reason and _corner_is_apart(grid[0], grid[1:, 0]):
         left_reason = "the corner cell is no part of the axis in the first row"
-    if top is None and not top_reason and left_reason and _corner_is_apart(grid[:, 0]):
+    if top is None and not top_reason and left_reason and _corner_is_apart(grid[:, 0], grid[0, 1:]):
         top_reason = (
             None if table.column_names else "the corner cell is no part of the axis in the first column"
         )
@@ -159,12 +159,19 @@ def _reason(grid: np.ndarray, names: tuple[str, ...] | None, named_edge: bool) -
     return axis_evidence(grid[0, 1:], grid[1:, 1:]) if grid.shape[1] > 2 else None
 
 
-def _corner_is_apart(edge: np.ndarray) -> bool:
-    """Whether the first value breaks the order or the even steps of an axis."""
+def _corner_is_apart(edge: np.ndarray, crossing: np.ndarray) -> bool:
+    """Whether the first value breaks the order or the even steps of an axis.
+
+    A smaller break counts where the `crossing` edge could be an axis too.
+    """
     if len(edge) < 4 or not is_monotonic(edge[1:]):
         return False
     first, second = np.diff(edge[:3].astype(np.float64))
-    return bool(first * second <= 0 or (unevenness(edge[1:]) < 0.02 and abs(first) > 20 * abs(second)))
+    if first * second <= 0:
+        return True
+    if edge[0] == 0 and edge[1:].min() >= _LOWEST_WAVELENGTH and is_monotonic(crossing):
+        return bool(abs(first) > 1.5 * abs(second))
+    return bool(unevenness(edge[1:]) < 0.02 and abs(first) > 20 * abs(second))
 
 
 def _corner_titles_the_top(rows: Axis, columns: Axis) -> bool:

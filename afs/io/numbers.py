@@ -52,6 +52,12 @@ class NumberStyle:
     def other_mark(self) -> str:
         return "," if self.decimal == "." else "."
 
+    def for_axis(self, cells: list[str]) -> "NumberStyle":
+        """The style of an axis, which may have been written with the other decimal mark than the data."""
+        typed = [cell for cell in cells if looks_numeric(cell) and not isinstance(cell, StoredNumber)]
+        proven = any(self.other_mark in c and not _GROUPED[self.other_mark].fullmatch(c) for c in typed)
+        return NumberStyle(self.other_mark) if proven and self.decimal not in "".join(typed) else self
+
     def parse(self, cell: str) -> float:
         """The value of a cell; NaN unless it is a finite number."""
         if isinstance(cell, StoredNumber):

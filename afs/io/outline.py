@@ -5,10 +5,14 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
 from afs.errors import ReadError
-from afs.io.numbers import is_missing, looks_numeric
+from afs.io.columns import arrange, is_word, titled_alike
+from afs.io.evidence import is_monotonic
+from afs.io.numbers import NumberStyle, is_missing, looks_numeric
 from afs.io.options import setting
-from afs.io.titles import role_of, stands_out
+from afs.io.titles import role_of
 
 COMMENT = re.compile(r"\s*(#+(?![A-Z/0]+[!?]|N/?[AV]\b)|%+|//|!)\s*")
 
@@ -52,7 +56,7 @@ class Outline:
     body_from: int  # the number of the first row below `top` that belongs to the table
     name_column: int | None  # a leading column of text
     columns: list[int]  # the columns of numbers
-    text_columns: list[int]  # other columns of text, and a row counter
+    text_columns: list[int]  # other columns of text, a row counter, conditions and summaries
     width: int
     short_top: bool  # `top` had no corner cell, and was moved right by one
 
@@ -71,7 +75,8 @@ def find_outline(head: list[Row]) -> Outline:
     sample = [row for row in body if row.is_numeric and row.width == width] or full
 
     above = [row for row in head if row.number < top.number]
-    headers = _headers(above, sample[0], width, left)
+    keyed = named or _could_be_axis([row.cell(left) for row in sample])
+    headers = _headers(above, top, sample[0], width, left, keyed)
     short_top = _lacks_corner(top, sample[0], width)
     if short_top:
         top = _with_corner(top, left)
@@ -79,13 +84,10 @@ def find_outline(head: list[Row]) -> Outline:
         headers, (top, *body), short_top = [top], body, False
 
     used = sorted({column for row in [*sample, *_gapped(body, width, left)] for column in row.filled})
-    texts = [column for column in used[1:] if all(_is_text(row.cell(column)) for row in sample)]
-    columns = [column for column in used[named:] if column not in texts]
-    if not columns:
-        raise _no_table()
-    titles = headers[0] if headers else top
-    if not named and len(columns) > 2 and _is_counter(sample, titles, columns):
-        texts.append(columns.pop(0))
+    columns = _number_columns(used, named, headers[0] if headers else top, sample)
+    texts = sorted(set(used[named:]) - set(columns))
+    if body and _has_names_at_ends([top.cell(column) for column in columns]):
+        headers, (top, *body), short_top = [top], body, False
     body_from = body[0].number if body else top.number + 1
     return Outline(headers, top, body_from, left if named else None, columns, texts, width, short_top)
 
@@ -116,6 +118,18 @@ def _extent(rows: list[Row]) -> tuple[int, int]:
         raise _no_table()
     width = max(numbers, key=lambda width: (numbers[width], width))
     return width, min(row.filled[0] for row in rows if row.is_numeric and row.width == width)
+
+
+def _number_columns(used: list[int], named: bool, titles: Row, sample: list[Row]) -> list[int]:
+    """The columns to read. One of text that is titled like the data stays, so that it is reported."""
+    texts = {column for column in used[1:] if all(_is_text(row.cell(column)) for row in sample)}
+    usual = [titles.cell(column) for column in used[1:] if column not in texts]
+    texts = {column for column in texts if not titled_alike(titles.cell(column), usual)}
+    columns = [column for column in used[named:] if column not in texts]
+    if not columns:
+        raise _no_table()
+    first_counts = not named and _counts([row.cell(columns[0]) for row in sample])
+    return arrange({column: titles.cell(column) for column in columns}, first_counts)
 
 
 def _first_table_row(rows: list[Row], full: list[Row], left: int, named: bool) -> int:
@@ -156,13 +170,19 @@ def _with_corner(row: Row, left: int) -> Row:
     return replace(row, cells=[*row.cells[:left], "", *row.cells[left:]])
 
 
-def _headers(above: list[Row], data: Row, width: int, left: int) -> list[Row]:
-    """The rows just above the numbers that have a cell for nearly every column."""
+def _headers(above: list[Row], top: Row, data: Row, width: int, left: int, keyed: bool) -> list[Row]:
+    """The rows just above the numbers that have a cell for nearly every column.
+
+    One that is a cell short may be a title. It counts only with no blank line below it, and if the first
+    column is `keyed`: names or a possible axis.
+    """
     headers: list[Row] = []
     for row in reversed(above):
         if not row.filled:
             continue
         if width - left > 2 and _lacks_corner(row, data, width) and not role_of(row.cell(left)):
+            if not keyed or (not headers and row.number + 1 < top.number and not row.comment):
+                break
             row = _with_corner(row, left)
         named = sum(bool(row.cell(column)) for column in data.filled[1:])
         if (row.width > width and row.comment) or 2 * named <= len(data.filled) - 1:
@@ -177,13 +197,15 @@ def _headers(above: list[Row], data: Row, width: int, left: int) -> list[Row]:
     return headers
 
 
-def _is_counter(sample: list[Row], titles: Row, columns: list[int]) -> bool:
-    """Whether the first column only numbers the rows, with the real axis beside it."""
-    counts = [row.cell(columns[0]) for row in sample]
-    first, second, *others = (titles.cell(column) for column in columns)
-    return (
-        any(counts == [str(start + i) for i in range(len(counts))] for start in (0, 1))
-        and role_of(first) is None
-        and bool(second)
-        and stands_out(second, others)
-    )
+def _counts(cells: list[str]) -> bool:
+    return any(cells == [str(start + i) for i in range(len(cells))] for start in (0, 1))
+
+
+def _could_be_axis(cells: list[str]) -> bool:
+    values = np.fmax(NumberStyle(".").parse_all(cells), NumberStyle(",").parse_all(cells))
+    return is_monotonic(values[~np.isnan(values)])
+
+
+def _has_names_at_ends(cells: list[str]) -> bool:
+    """Whether a row such as "Wavelength, Blank, 1, 2" names the columns, rather than having a bad cell."""
+    return role_of(cells[0]) is not None and len(cells) > 2 and (is_word(cells[1]) or is_word(cells[-1]))

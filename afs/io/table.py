@@ -10,6 +10,7 @@ import numpy as np
 
 from afs.arrays import Array
 from afs.errors import ReadError
+from afs.io.columns import is_summary
 from afs.io.numbers import NumberStyle, detect_style, is_missing, looks_numeric
 from afs.io.options import Job, setting
 from afs.io.outline import Outline, Row, find_outline, is_heading
@@ -20,7 +21,6 @@ from afs.io.unsupported import refuse_paired_titles
 HEAD_ROWS = 2000
 _HEAD_CELLS = 100_000
 _MIN_HEAD_ROWS = 12
-_SUMMARIES = {"sum", "total", "mean", "average"}
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,8 @@ def read_table(
     style = detect_style([[row.cell(column) for column in outline.columns] for row in sample], job)
     job.record(decimal=style.decimal)
 
-    parser = _Parser(outline, style, places)
+    first_style = style.for_axis([row.cell(outline.columns[0]) for row in sample])
+    parser = _Parser(outline, style, first_style, places)
     parser.add_top()
     parser.skipped += [row.number for row in head if outline.top.number < row.number < outline.body_from]
     for row in chain(body, remaining):
@@ -90,10 +91,12 @@ def _take_head(rows: Iterator[Row]) -> list[Row]:
 class _Parser:
     """Gathers the numbers row by row, in one buffer that grows in place."""
 
-    def __init__(self, outline: Outline, style: NumberStyle, places: Places) -> None:
-        self.outline, self.style, self.places = outline, style, places
+    def __init__(
+        self, outline: Outline, style: NumberStyle, first_style: NumberStyle, places: Places
+    ) -> None:
+        self.outline, self.style, self.first_style, self.places = outline, style, first_style, places
         columns = outline.columns
-        self.contiguous = columns[-1] - columns[0] + 1 == len(columns)
+        self.contiguous = columns == list(range(columns[0], columns[-1] + 1))
         known = {*columns, *outline.text_columns, outline.name_column}
         self.blank_columns = [column for column in range(outline.width) if column not in known]
         self.numbers = array("d")
@@ -107,7 +110,8 @@ class _Parser:
         if np.isnan(values[1:]).any() and all(looks_numeric(cell) for cell in self._cells(top)[1:]):
             # An axis may have been written with the other decimal mark than the data.
             other = NumberStyle(self.style.other_mark).parse_all(self._cells(top))
-            values = other if not self.outline.headers and np.isnan(values[0]) else values
+            if not self.outline.headers and np.isnan(values[0]) and not np.isnan(other[1:]).any():
+                values = other
         self._append(top, values, corner=True)
 
     def add(self, row: Row) -> None:
@@ -180,11 +184,15 @@ class _Parser:
     def _parse(self, row: Row) -> Array:
         columns = self.outline.columns
         if self.contiguous and len(row.cells) > columns[-1]:
-            return self.style.parse_all(row.cells[columns[0] : columns[-1] + 1])
-        return self.style.parse_all(self._cells(row))
+            cells = row.cells[columns[0] : columns[-1] + 1]
+        else:
+            cells = self._cells(row)
+        if self.first_style == self.style:
+            return self.style.parse_all(cells)
+        return np.append(self.first_style.parse(cells[0]), self.style.parse_all(cells[1:]))
 
     def _is_summary(self, row: Row) -> bool:
-        return row.cell(self._key_column).lower().rstrip(":") in _SUMMARIES
+        return is_summary(row.cell(self._key_column))
 
     def _is_damaged(self, row: Row) -> bool:
         """Whether a row that is not all numbers still belongs to the table, rather than to a footer."""

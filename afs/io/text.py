@@ -55,7 +55,7 @@ def _encoding(sample: bytes, job: Job) -> str:
     except UnicodeError:
         raise ReadError(f"It is not {encoding} text. Set {setting('encoding')} to the right one.") from None
     text = text.rstrip(_INVISIBLE)
-    if len(re.findall(r"[\x00-\x08\x0e-\x19]", text)) > len(text) / 1000:
+    if len(re.findall(r"[\x00-\x08\x0e-\x19]", text)) > max(len(text) / 1000, 2):
         if job.options.encoding:
             raise ReadError(f"It is not {encoding} text. Set {setting('encoding')} to the right one.")
         raise not_supported("a binary file of an unknown kind")
@@ -77,7 +77,10 @@ def _detect_encoding(sample: bytes, job: Job) -> str:
         except UnicodeError:
             continue
     if encoding != "utf-8":
-        job.note(f"The text is not UTF-8, so it was read as {encoding}; that affects only titles and names.")
+        job.note(
+            f"The text is not UTF-8, so it was read as {encoding}. "
+            f"If titles or names look wrong, set {setting('encoding')}."
+        )
     return encoding
 
 
@@ -101,7 +104,8 @@ def _lines(stream: BinaryIO, encoding: str) -> Generator[Line, None, None]:
 
 def _count_lines(stream: BinaryIO, encoding: str) -> int:
     """The number of lines, or 0 where the file is too small to pass the limit on values."""
-    if stream.seek(0, 2) < 2 * dataset.MAX_VALUES:
+    stream.seek(2 * dataset.MAX_VALUES)  # seeking the end would unpack a gzipped file of any size
+    if not stream.read(1):
         return 0
     return sum(1 for _ in _lines(stream, encoding))
 
@@ -140,6 +144,11 @@ def _row(number: int, line: str, separator: str) -> Row:
     return Row(number, _split(line[mark.end() :] if mark else line, separator), comment=bool(mark))
 
 
+def _is_number(cell: str, separator: str) -> bool:
+    # Cut at its commas, "1,234 567,8" would leave "234 567", which looks like grouped thousands.
+    return looks_numeric(cell) and not (separator == "," and " " in cell)
+
+
 def _detect_separator(stream: BinaryIO, encoding: str, skip_rows: int) -> str:
     """The separator that leaves the most lines as rows of numbers."""
     scores = dict.fromkeys(_SEPARATORS, 0.0)
@@ -151,8 +160,7 @@ def _detect_separator(stream: BinaryIO, encoding: str, skip_rows: int) -> str:
             for separator in _SEPARATORS:
                 cells = _split(start, separator)[1 : -1 if len(line) > len(start) else None]
                 if filled := [cell.strip() for cell in cells if cell.strip()]:
-                    share = sum(map(looks_numeric, filled)) / len(filled)
-                    scores[separator] += share
+                    scores[separator] += sum(_is_number(cell, separator) for cell in filled) / len(filled)
             if (budget := budget - len(start)) < 0:
                 break
     # Missing cells and text columns lower every score, so a near tie counts as one.

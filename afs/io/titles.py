@@ -36,10 +36,19 @@ def split_corner(corner: str) -> tuple[str, str]:
     return corner, ""
 
 
+def pattern_of(name: str) -> str:
+    """A name with its numbers made alike."""
+    return re.sub(r"[\d.,]+", "0", name)
+
+
+def is_quantity(name: str) -> bool:
+    """Whether a name holds one number, as "5 min" and "A3" do and the unit "cm-1" does not."""
+    return bool(_QUANTITY.fullmatch(re.sub(r"cm\W{0,2}1|1/cm", "", name)))
+
+
 def stands_out(name: str, others: Sequence[str]) -> bool:
     """Whether a name is the title of an axis, rather than one more of the other names."""
-    patterns = {re.sub(r"[\d.,]+", "0", other) for other in others}
-    if re.sub(r"[\d.,]+", "0", name) in patterns or (_QUANTITY.fullmatch(name) and "cm" not in name):
+    if pattern_of(name) in set(map(pattern_of, others)) or is_quantity(name):
         return False
     return not name or any(role_of(title) for title in split_corner(name))
 
