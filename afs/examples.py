@@ -1,0 +1,75 @@
+"""The examples that ship with the package. data/README.md gives their sources."""
+
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from afs.arrays import Array, frozen
+from afs.dataset import Dataset
+from afs.errors import AFSError
+
+# Key → title, in display order. Each key names a file KEY.npz in the data folder.
+EXAMPLES = {
+    "consecutive": "Reaction A → B → C (simulated)",
+    "chromatogram": "Protein chromatogram (simulated)",
+    "xanes": "XANES series (simulated)",
+    "ring": "Ring-shaped AFS (simulated)",
+    "raman": "Raman reaction series (measured)",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Example:
+    """A series of spectra, with its true factors if it is simulated.
+
+    Attributes:
+        data: The (k, n) spectra with their axes.
+        n_components: The number of components s to start from.
+        title: A few words for a menu.
+        description: A few sentences on what the data are and what to look for.
+        C: (k, s) true concentrations, or None. The data are C Sᵀ plus noise.
+        S: (n, s) true spectra, or None.
+        component_names: One for each column of C and S; empty without them.
+    """
+
+    data: Dataset
+    n_components: int
+    title: str
+    description: str
+    C: Array | None = None
+    S: Array | None = None
+    component_names: tuple[str, ...] = ()
+
+
+@cache
+def load_example(key: str) -> Example:
+    """The stored example of one of the keys of `EXAMPLES`."""
+    if key not in EXAMPLES:
+        raise AFSError(f"There is no example {key!r}. Choose from {', '.join(EXAMPLES)}.")
+    with np.load(example_path(key), allow_pickle=False) as stored:
+        data = Dataset(
+            stored["D"],
+            stored["t"],
+            stored["x"],
+            name=EXAMPLES[key],
+            row_label=str(stored["row_label"]),
+            column_label=str(stored["column_label"]),
+        )
+        return Example(
+            data=data,
+            n_components=int(stored["n_components"]),
+            title=EXAMPLES[key],
+            description=str(stored["description"]),
+            C=frozen(stored["C"]) if "C" in stored else None,
+            S=frozen(stored["S"]) if "S" in stored else None,
+            component_names=tuple(stored["component_names"].tolist()),
+        )
+
+
+def example_path(key: str) -> Path:
+    """An example's file: in afs/data when installed from a wheel, in data/ beside afs/ in a checkout."""
+    package = Path(__file__).resolve().parent
+    installed = package / "data" / f"{key}.npz"
+    return installed if installed.is_file() else package.parent / "data" / installed.name

@@ -1,0 +1,138 @@
+"""Simulated series of three components, with their true factors.
+
+Every generator takes the number of spectra `k`, the number of channels `n`, the standard deviation of
+white Gaussian `noise` relative to the largest noise-free value, and the `seed` of that noise. The
+profiles are the same curves at any k and n.
+"""
+
+import numpy as np
+
+from afs.arrays import Array, frozen
+from afs.dataset import Dataset, Unshared
+from afs.examples import EXAMPLES, Example
+
+Band = tuple[float, float, float]  # centre, standard deviation, height
+
+
+def consecutive(k: int = 120, n: int = 150, noise: float = 0.002, seed: int = 0) -> Example:
+    """UV-Vis spectra of the first-order reaction A → B → C, whose AFS has three separate segments."""
+    time, wavelength = np.linspace(0, 30, k), np.linspace(300, 600, n)
+    rate_ab, rate_bc = 0.35, 0.15
+    a = np.exp(-rate_ab * time)
+    b = rate_ab / (rate_ab - rate_bc) * (np.exp(-rate_bc * time) - a)
+    spectra = [
+        _bands(wavelength, (365, 28, 1.0), (450, 45, 0.22)),
+        _bands(wavelength, (445, 32, 0.9), (350, 35, 0.25)),
+        _bands(wavelength, (520, 30, 0.8), (400, 50, 0.2)),
+    ]
+    return _example(
+        "consecutive",
+        "A first-order reaction A → B → C (rate constants 0.35 and 0.15 per minute), followed by UV-Vis "
+        "absorption. Each species has a segment of its own in the AFS.",
+        ("Time / min", time, [a, b, np.maximum(1 - a - b, 0)]),
+        ("Wavelength / nm", wavelength, spectra),
+        ("A", "B", "C"),
+        noise,
+        seed,
+    )
+
+
+def chromatogram(k: int = 588, n: int = 71, noise: float = 0.001, seed: int = 0) -> Example:
+    """Three overlapping elution peaks with UV spectra like those of proteins."""
+    time, wavelength = np.linspace(10, 30, k), np.linspace(240, 310, n)
+    peaks = [
+        height * _tailing_peak(time, centre, width)
+        for centre, width, height in [(16.5, 1.1, 0.8), (19.0, 1.2, 1.0), (21.8, 1.3, 0.7)]
+    ]
+    backbone = _bands(wavelength, (220, 12, 4.0))
+    tryptophan = _bands(wavelength, (278, 11, 1.0), (290, 3, 0.25))
+    tyrosine = _bands(wavelength, (275, 7, 1.0), (283, 2.5, 0.25))
+    phenylalanine = _bands(wavelength, (252, 2.5, 0.6), (258, 2.5, 0.9), (264, 2.5, 0.6))
+    broad = _bands(wavelength, (265, 28, 1.0))
+    spectra = [
+        0.5 * backbone + 0.70 * tyrosine + 0.12 * phenylalanine + 0.05 * broad,
+        0.6 * backbone + 0.30 * tryptophan + 0.10 * tyrosine + 0.15 * phenylalanine + 0.40 * broad,
+        0.3 * backbone + 0.85 * tryptophan + 0.10 * tyrosine + 0.03 * broad,
+    ]
+    return _example(
+        "chromatogram",
+        "Three proteins that elute in overlapping peaks, seen by a diode array detector. Their UV spectra "
+        "are alike, so non-negativity alone leaves wide bands.",
+        ("Retention time / min", time, peaks),
+        ("Wavelength / nm", wavelength, spectra),
+        ("Protein 1", "Protein 2", "Protein 3"),
+        noise,
+        seed,
+    )
+
+
+def xanes(k: int = 60, n: int = 200, noise: float = 0.001, seed: int = 0) -> Example:
+    """Edge spectra of a two-step reduction on heating. The three fractions sum to 1."""
+    temperature, energy = np.linspace(300, 700, k), np.linspace(8960, 9060, n)
+    first = _step(temperature, 440, 22)
+    second = _step(temperature, 560, 25)
+    spectra = [
+        _step(energy, 8990, 2.2) + _bands(energy, (8997, 4.5, 0.5), (9015, 7, -0.08), (9045, 10, 0.07)),
+        _step(energy, 8986, 2.8) + _bands(energy, (8982.5, 1.5, 0.45), (8996, 5, 0.15), (9018, 8, 0.06)),
+        _step(energy, 8982, 2.6) + _bands(energy, (8981, 1.8, 0.15), (9003, 3.5, 0.1), (9026, 6, 0.1)),
+    ]
+    return _example(
+        "xanes",
+        "Normalised spectra, loosely like those at the copper K edge, of a reduction in two steps on "
+        "heating. The three fractions sum to 1. All species share the edge step, so the ambiguity is large.",
+        ("Temperature / K", temperature, [1 - first, first * (1 - second), first * second]),
+        ("Energy / eV", energy, spectra),
+        ("Cu(II)", "Cu(I)", "Cu(0)"),
+        noise,
+        seed,
+    )
+
+
+def ring(k: int = 60, n: int = 80, noise: float = 0.0, seed: int = 0) -> Example:
+    """Broad profiles on an offset, which overlap so much that the AFS of each factor is one ring."""
+    time, wavelength = np.linspace(0, 10, k), np.linspace(400, 700, n)
+    concentrations = [0.2 + _bands(time, (centre, 2.0, 1.0)) for centre in (2, 5, 8)]
+    spectra = [0.2 + _bands(wavelength, (centre, 55, 0.8)) for centre in (470, 550, 630)]
+    return _example(
+        "ring",
+        "Every species is present in every spectrum and absorbs at every wavelength. The three segments "
+        "of the AFS merge into one ring, so no part of it belongs to one species.",
+        ("Time / min", time, concentrations),
+        ("Wavelength / nm", wavelength, spectra),
+        ("A", "B", "C"),
+        noise,
+        seed,
+    )
+
+
+def _bands(axis: Array, *bands: Band) -> Array:
+    centre, width, height = np.array(bands).T
+    return np.exp(-0.5 * ((axis[:, None] - centre) / width) ** 2) @ height
+
+
+def _step(axis: Array, centre: float, width: float) -> Array:
+    return 1 / (1 + np.exp((centre - axis) / width))
+
+
+def _tailing_peak(time: Array, centre: float, width: float) -> Array:
+    return _bands((time - centre) / np.where(time < centre, width, 1.4 * width), (0, 1, 1))
+
+
+def _example(
+    key: str,
+    description: str,
+    rows: tuple[str, Array, list[Array]],
+    columns: tuple[str, Array, list[Array]],
+    names: tuple[str, ...],
+    noise: float,
+    seed: int,
+) -> Example:
+    """Mix the profiles and add noise. `rows` and `columns` are each (label, axis, profiles)."""
+    (row_label, t, concentrations), (column_label, x, spectra) = rows, columns
+    C, S = frozen(np.column_stack(concentrations)), frozen(np.column_stack(spectra))
+    D = C @ S.T
+    deviation, rng = noise * D.max(), np.random.default_rng(seed)
+    for spectrum in D:  # row by row, so that a benchmark's matrix is not held twice
+        spectrum += rng.normal(0, deviation, len(x))
+    data = Dataset(Unshared(D), t, x, name=EXAMPLES[key], row_label=row_label, column_label=column_label)
+    return Example(data, len(names), EXAMPLES[key], description, C, S, names)
