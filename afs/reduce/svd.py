@@ -13,7 +13,7 @@ MAX_TRIPLETS = 24
 
 _FULL_SVD_COST = 1e9  # long side × short side²
 _FULL_SVD_CELLS = 4e6  # LAPACK needs several copies of the matrix
-_CHUNK_CELLS = 1 << 20
+_CHUNK_CELLS = 1 << 17
 
 _BLOCK = 32
 _BLOCKS_PER_CYCLE = 3
@@ -103,6 +103,11 @@ def decompose(values: ArrayLike) -> Decomposition:
     return Decomposition(frozen(U), frozen(sigma * scale), frozen(V), rank, remainder * scale, filled_shape)
 
 
+def condense(*blocks: Array) -> Array:
+    """R of the QR factorization of stacked rows: at most square, with the same singular values and V."""
+    return np.asarray(np.linalg.qr(np.vstack(blocks), mode="r"))
+
+
 def _signs(V: Array) -> Array:
     magnitude = np.abs(V)
     # The margin keeps rounding from choosing between the equal peaks of an antisymmetric vector.
@@ -132,10 +137,7 @@ def _leading_right_vectors(tall: Array, scale: float) -> Array:
     """Right singular vectors of a matrix with no more columns than rows, by block Krylov with restarts."""
     n = tall.shape[1]
     if n <= _BLOCK * (_BLOCKS_PER_CYCLE + 1):
-        triangle = np.empty((0, n))
-        for rows in _row_chunks(tall):
-            triangle = np.linalg.qr(np.vstack([triangle, tall[rows] / scale]), mode="r")
-        return np.linalg.svd(triangle).Vh.T
+        return np.linalg.svd(_triangle(tall[rows] / scale for rows in _row_chunks(tall))).Vh.T
 
     V = np.linalg.qr(np.random.default_rng(0).standard_normal((n, _BLOCK))).Q
     scores = tall @ (V / scale)
@@ -150,13 +152,21 @@ def _leading_right_vectors(tall: Array, scale: float) -> Array:
             basis = np.hstack([basis, block])
             images.append(tall @ (block / scale))
         image = np.hstack(images)
-        _, sigma, rotation = np.linalg.svd(np.linalg.qr(image, mode="r"))
+        _, sigma, rotation = np.linalg.svd(_triangle(image[rows] for rows in _row_chunks(image)))
         sigma, rotation = sigma[:_BLOCK], rotation[:_BLOCK].T
         V, scores = basis @ rotation, image @ rotation
         pulled_back = _pull_back(tall, scores, scale)
         if cycle >= _MIN_CYCLES and _converged(pulled_back, sigma, V):
             break
     return V
+
+
+def _triangle(chunks: Iterator[Array]) -> Array:
+    """`condense` a chunk at a time, which copies less and is faster while a chunk fits the cache."""
+    triangle = condense(next(chunks))
+    for chunk in chunks:
+        triangle = condense(triangle, chunk)
+    return triangle
 
 
 def _pull_back(tall: Array, scores: Array, scale: float) -> Array:
@@ -174,5 +184,5 @@ def _converged(pulled_back: Array, sigma: Array, V: Array) -> bool:
 
 
 def _row_chunks(matrix: Array) -> Iterator[slice]:
-    step = max(1, _CHUNK_CELLS // matrix.shape[1])
+    step = max(16, _CHUNK_CELLS // matrix.shape[1])
     return (slice(start, start + step) for start in range(0, len(matrix), step))

@@ -1,0 +1,58 @@
+"""Evolving factor analysis: the singular values of a window that grows along the series."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from afs.arrays import Array, Indices, frozen
+from afs.reduce.svd import Decomposition, condense
+
+
+@dataclass(frozen=True, eq=False)
+class EvolvingFactors:
+    """Singular values of growing windows, 0 where a window has too few spectra to have one.
+
+    Attributes:
+        rows: (w,) ascending indices of the spectra at which windows end, with the first and the last.
+        forward: (w, m); line i is for the spectra up to and including `rows[i]`.
+        backward: (w, m); line i is for the spectra from `rows[i]` on.
+        exact: Whether the m triplets of the decomposition hold all of the data. If not, the values are
+            lower bounds: each square is low by at most the sum of squares that the triplets leave in
+            the window, which shows only near the noise level.
+    """
+
+    rows: Indices
+    forward: Array
+    backward: Array
+    exact: bool
+
+
+def evolving_factors(decomposition: Decomposition, max_windows: int = 200) -> EvolvingFactors:
+    """Forward and backward evolving factor analysis, with the spectra in their stored order.
+
+    It works on the (k, m) scores, so its time is linear in k and independent of the number of channels.
+    A series of more than `max_windows` spectra is evaluated at that many evenly spaced window ends.
+    """
+    if max_windows < 2:
+        raise ValueError(f"max_windows must be at least 2, not {max_windows}.")
+    k, m = decomposition.U.shape
+    rows = np.linspace(0, k - 1, min(k, max_windows)).round().astype(np.intp)
+    rows.flags.writeable = False
+    scores = decomposition.U * decomposition.sigma
+    return EvolvingFactors(
+        rows=rows,
+        forward=frozen(_growing_windows(scores, rows + 1)),
+        backward=frozen(_growing_windows(scores[::-1], k - rows[::-1])[::-1]),
+        exact=decomposition.rank < m or m == min(decomposition.shape),
+    )
+
+
+def _growing_windows(scores: Array, lengths: Indices) -> Array:
+    """The singular values of `scores[:length]` for ascending lengths."""
+    values = np.zeros((len(lengths), scores.shape[1]))
+    triangle, start = scores[:0], 0
+    for line, stop in zip(values, lengths, strict=True):
+        triangle = condense(triangle, scores[start:stop])
+        line[: len(triangle)] = np.linalg.svdvals(triangle)
+        start = stop
+    return values
