@@ -1,0 +1,153 @@
+"""The parameterized layer: every setting of an analysis, and the results that follow from them."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import param
+from numpy.typing import ArrayLike
+
+from afs.arrays import Array
+from afs.dataset import Dataset
+from afs.errors import AFSError
+from afs.factorization import Factorization
+from afs.feasible.compute import compute
+from afs.feasible.result import Result
+from afs.feasible.scaling import norm_vector, scaled_band
+from afs.feasible.segment import Segment
+from afs.feasible.solvers import MAX_COMPONENTS
+from afs.progress import Listener, unheard
+from afs.reduce.rank import RankAdvice, advise_rank
+from afs.reduce.subspace import Factor
+
+
+@dataclass(frozen=True)
+class Request:
+    """The settings that a result depends on, fixed at one moment, for solving on another thread."""
+
+    data: Dataset
+    n_components: int | None
+    eps_c: float | None
+    eps_s: float | None
+
+
+class Analysis(param.Parameterized):
+    """Set the parameters, then read `result`. Only what a change affects is computed again."""
+
+    data = param.ClassSelector(class_=Dataset, instantiate=False, doc="The measured spectra, uncropped.")
+    row_range = param.Range(None, doc="Use only the spectra whose time, pH or number lies in this range.")
+    column_range = param.Range(None, doc="Use only the channels whose axis value lies in this range.")
+    n_components = param.Integer(
+        None,
+        bounds=(2, MAX_COMPONENTS),
+        label="Components s",
+        doc="How many species contribute to the spectra; suggested from the data if left out.",
+    )
+    eps_c = param.Number(
+        None,
+        bounds=(0, 1),
+        inclusive_bounds=(True, False),
+        label="ε_C",
+        doc="How far a concentration profile may dip below zero, as a share of its maximum.",
+    )
+    eps_s = param.Number(
+        None,
+        bounds=(0, 1),
+        inclusive_bounds=(True, False),
+        label="ε_S",
+        doc="How far a spectrum may dip below zero, as a share of its maximum.",
+    )
+    norm = param.Selector(
+        objects={"First singular vector": "singular", "Row sum": "sum", "Own weights": "weights"},
+        label="Borgen norm",
+        doc="How a profile is scaled to become a point; it changes the picture, not what is feasible.",
+    )
+    scaling = param.Selector(
+        objects={
+            "Maximum 1": "maximum",
+            "Sum 1": "sum",
+            "First singular vector": "singular",
+            "Own weights": "weights",
+        },
+        label="Scale profiles to",
+        doc="The data fix a profile only up to a factor, so each is scaled this way before bands are drawn.",
+    )
+    weights_c = param.Array(
+        None, doc="Own positive weights, one for each spectrum in use; equal if left out."
+    )
+    weights_s = param.Array(None, doc="Own positive weights, one for each channel in use; equal if left out.")
+    picked = param.ClassSelector(
+        class_=Factorization, instantiate=False, doc="The factorization chosen by hand; see `pick`."
+    )
+
+    def __init__(self, data: Dataset | ArrayLike | None = None, **settings: Any) -> None:
+        super().__init__(
+            data=data if data is None or isinstance(data, Dataset) else Dataset(data), **settings
+        )
+        self._cropped: tuple[tuple[Any, ...], Dataset] | None = None
+        self._solved: tuple[Request, Result] | None = None
+        self._order: Factorization | None = None
+
+    @property
+    def cropped(self) -> Dataset:
+        """The part of the data that is analysed."""
+        if self.data is None:
+            raise AFSError("There are no data yet.")
+        key, known = (self.data, self.row_range, self.column_range), self._cropped
+        if known is None or known[0] != key:
+            known = self._cropped = key, self.data.crop(self.row_range, self.column_range)
+        return known[1]
+
+    @property
+    def rank_advice(self) -> RankAdvice:
+        return advise_rank(self.cropped.decomposition)
+
+    @property
+    def request(self) -> Request:
+        return Request(self.cropped, self.n_components, self.eps_c, self.eps_s)
+
+    def solve(self, request: Request, progress: Listener = unheard) -> Result:
+        """The result of a request, from any thread. Components keep their order from one to the next."""
+        known = self._solved
+        if known is not None and known[0] == request:
+            return known[1]
+        order = self._order if self._order and self._order.subspace.data is request.data else None
+        result = compute(**vars(request), order_like=order, progress=progress)
+        self._solved, self._order = (request, result), result.factorization or order
+        return result
+
+    @property
+    def result(self) -> Result:
+        return self.solve(self.request)
+
+    def factorization_in(self, result: Result) -> Factorization | None:
+        """The picked factorization if it belongs to this result's data and s, else the result's own."""
+        if self.picked is not None and self.picked.subspace is result.problem.subspace:
+            return self.picked
+        return result.factorization
+
+    @property
+    def factorization(self) -> Factorization | None:
+        """The current factorization. A picked one need not be feasible: see `feasible`."""
+        return self.factorization_in(self.result)
+
+    @property
+    def feasible(self) -> bool:
+        """Whether the current factorization is feasible."""
+        current = self.factorization
+        return current is not None and self.result.problem.admits(current)
+
+    def pick(self, factor: Factor, points: ArrayLike) -> None:
+        """Make current the factorization in which this factor has these points (s, s - 1)."""
+        self.picked = Factorization.from_points(self.result.problem.subspace, factor, points)
+
+    def weights(self, factor: Factor) -> Array | None:
+        return self.weights_c if factor == "C" else self.weights_s
+
+    def norm_vector(self, factor: Factor) -> Array:
+        """The Borgen norm in use, for `afs.feasible.scaling.displayed`."""
+        return norm_vector(self.result.side(factor), self.norm, self.weights(factor))
+
+    def bands(self, factor: Factor) -> list[tuple[Segment, Array, Array]]:
+        """Each segment of a factor with the lower and upper edge of its band, at the chosen scaling."""
+        side = self.result.side(factor)
+        return [(one, *scaled_band(side, one, self.scaling, self.weights(factor))) for one in side.segments]

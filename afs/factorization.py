@@ -1,0 +1,77 @@
+"""One solution: concentrations C and spectra S whose product is the rank-s approximation of D."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import linear_sum_assignment
+
+from afs.arrays import Array, Indices, frozen, homogeneous
+from afs.errors import AFSError
+from afs.reduce.subspace import Factor, Subspace
+
+
+@dataclass(frozen=True, eq=False)
+class Factorization:
+    """S = V Tᵀ and C = U Σ T⁻¹, for a regular T (s, s) whose rows are (1, xᵢ)."""
+
+    subspace: Subspace
+    T: Array
+
+    @classmethod
+    def from_points(cls, subspace: Subspace, factor: Factor, points: ArrayLike) -> "Factorization":
+        """The factorization in which one factor has these s points (s, s - 1)."""
+        s = subspace.s
+        simplex = np.asarray(points, dtype=float)
+        if simplex.shape != (s, s - 1) or not np.isfinite(simplex).all():
+            raise AFSError(f"A factorization needs {s} points of {s - 1} finite coordinates.")
+        simplex = simplex / subspace.unit(factor)
+        if np.linalg.cond(homogeneous(simplex)) > 1e14:
+            raise AFSError("These profiles are linearly dependent, so they are no factorization.")
+        with np.errstate(divide="ignore", invalid="ignore"):
+            T = homogeneous(simplex if factor == "S" else subspace.dual(simplex))
+        if not np.isfinite(T).all():
+            raise AFSError("These concentration profiles put a spectrum at infinity.")
+        return cls(subspace, frozen(T))
+
+    @cached_property
+    def C(self) -> Array:
+        """(k, s) concentration profiles."""
+        return frozen(self.subspace.basis("C") @ np.linalg.inv(self.T))
+
+    @cached_property
+    def S(self) -> Array:
+        """(n, s) spectra, each with weight 1 on the first singular vector."""
+        return frozen(self.subspace.basis("S") @ self.T.T)
+
+    def profiles(self, factor: Factor) -> Array:
+        return self.C if factor == "C" else self.S
+
+    def points(self, factor: Factor) -> Array:
+        """(s, s - 1): where each component lies in this factor's AFS."""
+        spectral = self.T[:, 1:]
+        return spectral if factor == "S" else self.subspace.dual(spectral) * self.subspace.stretch
+
+    def negativity(self, factor: Factor) -> Array:
+        """(s,) the smallest ε at which each profile of this factor is admissible."""
+        return negativity(self.profiles(factor))
+
+    def reordered(self, order: Sequence[int] | Indices) -> "Factorization":
+        return Factorization(self.subspace, frozen(self.T[list(order)]))
+
+    def order_like(self, other: "Factorization") -> Indices:
+        """The order that puts each component in the place of the most similar one of `other`."""
+        likeness = _cosines(other.C, self.C) + _cosines(other.S, self.S)
+        return linear_sum_assignment(likeness, maximize=True)[1]
+
+
+def negativity(profiles: Array) -> Array:
+    """-min p / max |p| of each column; below zero for a strictly positive one."""
+    return -profiles.min(axis=0) / np.abs(profiles).max(axis=0)
+
+
+def _cosines(first: Array, second: Array) -> Array:
+    first, second = (columns / np.abs(columns).max(axis=0) for columns in (first, second))
+    return (first / np.linalg.norm(first, axis=0)).T @ (second / np.linalg.norm(second, axis=0))

@@ -1,0 +1,87 @@
+"""From the curves that can bound the AFS to its polygons.
+
+The region's edges, Borgen's arcs and the limiting lines divide the plane into faces. Feasibility
+cannot change within a face, so one exact test decides each.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from afs.arrays import Array
+from afs.feasible.planar.arcs import CHORD_ERROR, borgen_arcs
+from afs.feasible.planar.lines import limiting_lines
+from afs.feasible.planar.triangle import Chain, complete_triangles
+
+OVERSHOOT = 1e-8  # curves that should meet are drawn this far past each other, to outlast rounding
+_CROSS = OVERSHOOT * np.array([[[-0.8, -0.6], [0.8, 0.6]], [[-0.6, 0.8], [0.6, -0.8]]])
+
+
+def first_triangles(chains: Sequence[Chain], points: Array) -> Array:
+    """For points (m, 2), triangles (m, 3, 2) from the first chain that has one; NaN where none has.
+
+    The second chain, if any, has components 2 and 3 in the other order around the origin.
+    """
+    points = np.array(points, dtype=float, order="C")
+    triangles = complete_triangles(chains[0], points)
+    for chain in chains[1:]:
+        missing = np.isnan(triangles[:, 0, 0])
+        triangles[missing] = complete_triangles(chain, points[missing])[:, [0, 2, 1]]
+    return triangles
+
+
+def feasible_polygons(
+    rings: list[Array], chains: Sequence[Chain], lenient: Sequence[Chain]
+) -> list[shapely.Polygon]:
+    """The AFS of x1, whose region has these rings. `lenient` are the chains with a little more slack."""
+    if not all(region.shape[1] for region in chains[0]):
+        return []
+    curves = [shapely.linearrings(ring) for ring in rings]
+    for chain in chains:
+        points, arcs = borgen_arcs(chain)
+        if len(points):
+            merged = shapely.get_parts(
+                shapely.line_merge(shapely.multilinestrings(shapely.linestrings(points, indices=arcs)))
+            )
+            ends = shapely.get_coordinates(shapely.boundary(merged))
+            curves += [*merged, *shapely.linestrings((ends[:, None, None] + _CROSS).reshape(-1, 2, 2))]
+        curves += list(shapely.linestrings(limiting_lines(chain, OVERSHOOT)))
+    faces = shapely.get_parts(shapely.polygonize([shapely.union_all(curves)]))
+    faces = faces[shapely.area(faces) > 0]
+    probes = shapely.get_coordinates(shapely.point_on_surface(faces))
+    feasible = faces[~np.isnan(first_triangles(lenient, probes)[:, 0, 0])]
+    if not len(feasible):
+        return []
+    polygons = shapely.get_parts(shapely.orient_polygons(shapely.union_all(feasible)))
+    on_curves = shapely.get_coordinates(curves) @ [1, 1j]
+    return [_settled(polygon, on_curves, lenient) for polygon in polygons]
+
+
+def _settled(polygon: shapely.Polygon, on_curves: Array, lenient: Sequence[Chain]) -> shapely.Polygon:
+    """Where two chords cross, their arcs cross a little way off: move such corners into the AFS."""
+    rings = []
+    for ring in shapely.get_rings(polygon):
+        points = shapely.get_coordinates(ring)[:-1]
+        corners = points @ [1, 1j]
+        doubtful = np.flatnonzero(~np.isin(corners, on_curves))
+        doubtful = doubtful[np.isnan(first_triangles(lenient, points[doubtful])[:, 0, 0])]
+        for index in doubtful:
+            into, out_of = (
+                corners[index] - corners[index - 1],
+                corners[(index + 1) % len(corners)] - corners[index],
+            )
+            inward = np.exp(1j * (np.angle(into) + np.angle(out_of / into) / 2 + np.pi / 2))
+            for step in CHORD_ERROR * 3.0 ** np.arange(-4, 5):
+                moved = points[index] + step * np.array([inward.real, inward.imag])
+                if not np.isnan(first_triangles(lenient, moved[None])[0, 0, 0]):
+                    points[index] = moved
+                    break
+            else:
+                points[index] = np.nan
+        points = points[~np.isnan(points[:, 0])]
+        if len(points) >= 3:
+            rings.append(points)
+        elif not rings:
+            return shapely.Polygon()
+    return shapely.Polygon(rings[0], rings[1:])

@@ -1,0 +1,69 @@
+"""A connected piece of an AFS, with its band."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from afs.arrays import Array, Indices, frozen, homogeneous
+from afs.feasible.problem import Piece
+
+_CHUNK_CELLS = 1 << 16
+
+
+@dataclass(frozen=True, eq=False)
+class Segment:
+    """A connected piece of one factor's AFS.
+
+    Attributes:
+        points: (p, s - 1) feasible points that outline the piece.
+        dimension: 0 for a point, 1 for a line, 2 for an area.
+        measure: Its length or area; 0 for a point.
+        band: (lower, upper), the envelope of `basis @ [1, *x]` over the piece.
+        components: The components that it stands for, from 0; several where their pieces have merged.
+        outlines: Paths of indices into `points`. Around an area they are closed, and holes run clockwise.
+    """
+
+    points: Array
+    dimension: int
+    measure: float
+    band: tuple[Array, Array]
+    components: tuple[int, ...]
+    outlines: tuple[Indices, ...]
+
+    @classmethod
+    def of(cls, piece: Piece, basis: Array, unit: Array, components: tuple[int, ...]) -> "Segment":
+        points = frozen(piece.points * unit)
+        band = envelope(basis, homogeneous(extreme_points(points)))
+        paths = [points[outline] for outline in piece.outlines]
+        measure = sum(map(signed_area if piece.dimension == 2 else _length, paths), 0.0)
+        return cls(points, piece.dimension, measure, band, components, tuple(piece.outlines))
+
+
+def extreme_points(points: Array) -> Array:
+    """The points that can hold the extreme of a linear function, and perhaps others."""
+    if points.shape[1] != 2 or len(points) < 8:
+        return points
+    return shapely.get_coordinates(shapely.convex_hull(shapely.linestrings(points)))
+
+
+def envelope(basis: Array, coefficients: Array) -> tuple[Array, Array]:
+    """The lowest and highest value of the profiles `basis @ row` at each channel."""
+    lower, upper = np.full(len(basis), np.inf), np.full(len(basis), -np.inf)
+    step = max(1, _CHUNK_CELLS // len(basis))
+    for start in range(0, len(coefficients), step):
+        profiles = coefficients[start : start + step] @ basis.T
+        lower, upper = np.minimum(lower, profiles.min(axis=0)), np.maximum(upper, profiles.max(axis=0))
+    return frozen(lower), frozen(upper)
+
+
+def signed_area(ring: Array) -> float:
+    """Positive for an anticlockwise ring, open or closed."""
+    x, y = (ring - ring[0]).T
+    return float(x[:-1] @ y[1:] - y[:-1] @ x[1:]) / 2
+
+
+def _length(path: Array) -> float:
+    length = float(np.linalg.norm(np.diff(path, axis=0), axis=1).sum())
+    there_and_back = len(path) > 2 and np.array_equal(path[0], path[-1])
+    return length / 2 if there_and_back else length

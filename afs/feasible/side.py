@@ -1,0 +1,110 @@
+"""One factor's AFS, and the polygons of its Borgen plot."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from afs.arrays import Array, frozen
+from afs.errors import AFSError
+from afs.factorization import Factorization
+from afs.feasible.problem import Geometry, Problem
+from afs.feasible.segment import Segment, signed_area
+from afs.feasible.solvers import witness_of
+from afs.reduce.subspace import FACTOR_NAMES, OTHER, Factor
+
+_OFF_SUBSPACE = 1e-6  # share of a profile's norm that may lie outside the subspace of noise-free data
+_NOISE_DEVIATIONS = 3.0
+_TRACE_FLOOR, _TRACE_NOISE_DEVIATIONS = 1e-6, 30.0
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    """The AFS of one factor. A point x is the profile `basis @ [1, *x]`.
+
+    Attributes:
+        factor: "C" or "S".
+        basis: U Σ (k, s) for concentrations, V (n, s) for spectra.
+        segments: The connected pieces, in the order of their components; none when nothing is feasible.
+    """
+
+    factor: Factor
+    basis: Array = field(repr=False)
+    segments: tuple[Segment, ...] = field(repr=False)
+    problem: Problem = field(repr=False)
+    _geometry: Geometry = field(repr=False)
+
+    def witness(self, x: ArrayLike) -> Factorization | None:
+        """A feasible factorization whose first component has this point, or None if there is none."""
+        point = np.atleast_1d(np.asarray(x, dtype=float))
+        if point.shape != (self.problem.subspace.s - 1,):
+            raise AFSError(f"A point has {self.problem.subspace.s - 1} coordinates, not {point.shape}.")
+        if not (self.segments and np.isfinite(point).all()):
+            return None
+        return witness_of(self.problem, self._geometry, self.factor, point / self._unit)
+
+    def contains(self, profile: ArrayLike) -> bool:
+        """Whether a profile, at any positive scale, is feasible.
+
+        It may lie outside the subspace by three times what noise would explain. Its projection is tested.
+        """
+        subspace = self.problem.subspace
+        values = np.asarray(profile, dtype=float)
+        if values.shape != (len(self.basis),):
+            name = FACTOR_NAMES[self.factor]
+            raise AFSError(f"A {name} has {len(self.basis)} values here, but the shape is {values.shape}.")
+        if not (np.isfinite(values).all() and values.any()):
+            return False
+        values = values / np.abs(values).max()
+        coefficients = subspace.rows[self.factor] @ values
+        allowed = _NOISE_DEVIATIONS * subspace.profile_noise(coefficients) * np.sqrt(len(values))
+        outside = np.linalg.norm(values - coefficients @ subspace.rows[self.factor])
+        if coefficients[0] <= 0 or outside > allowed + _OFF_SUBSPACE * np.linalg.norm(values):
+            return False
+        return self.witness(coefficients[1:] / coefficients[0] * self._unit) is not None
+
+    @cached_property
+    def outer(self) -> tuple[Array, ...]:
+        """Open rings (p, 2) around the admissible points; for s = 2 the ends (2, 1) of intervals."""
+        return tuple(frozen(ring * self._unit) for ring in self._geometry.outer(self.factor))
+
+    @cached_property
+    def outer_measure(self) -> float:
+        """The area of the outer polygon, or the length of the outer interval."""
+        return sum((signed_area(ring) if ring.shape[1] == 2 else np.ptp(ring) for ring in self.outer), 0.0)
+
+    @cached_property
+    def inner(self) -> Array:
+        """The open ring, or interval, that every factorization encloses: the dual of the other outer one.
+
+        It has no points when the other factor's admissible points do not surround the origin.
+        """
+        subspace, other = self.problem.subspace, OTHER[self.factor]
+        nothing = np.empty((0, subspace.s - 1))
+        if not (rings := self._geometry.outer(other)):
+            return nothing
+        points = np.concatenate(rings)
+        if subspace.s == 2:
+            low, high = points.min(), points.max()
+            dual = -1 / np.array([[high], [low]]) if low < 0 < high else nothing
+        else:
+            hull = shapely.orient_polygons(shapely.convex_hull(shapely.linestrings(points)))
+            x, y = shapely.get_coordinates(shapely.simplify(hull, 1e-9)).T
+            turn = x[:-1] * y[1:] - y[:-1] * x[1:]
+            dual = np.c_[-np.diff(y), np.diff(x)] / turn[:, None] if (turn > 0).all() else nothing
+        return frozen(dual / subspace.stretch * self._unit)
+
+    @cached_property
+    def trace(self) -> Array:
+        """The data's own points: its spectra, or for concentrations its channels. Faint ones are NaN."""
+        subspace = self.problem.subspace
+        scores = subspace.rows[OTHER[self.factor]].T * subspace.sigma
+        floor = max(_TRACE_FLOOR * scores[:, 0].max(), _TRACE_NOISE_DEVIATIONS * subspace.noise)
+        leading = np.where(scores[:, 0] > min(floor, scores[:, 0].max() / 4), scores[:, 0], np.nan)
+        return frozen(scores[:, 1:] / leading[:, None] * self._unit)
+
+    @property
+    def _unit(self) -> Array:
+        return self.problem.subspace.unit(self.factor)

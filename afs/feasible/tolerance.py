@@ -1,0 +1,67 @@
+"""The smallest ε at which anything is feasible, and the ε to start from."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from afs.arrays import homogeneous
+from afs.caching import kept_on_first_argument
+from afs.factorization import Factorization
+from afs.feasible.planar.regions import bounded_below
+from afs.feasible.problem import Problem
+from afs.feasible.solvers import exact_geometry, some_factorization
+from afs.reduce.subspace import FACTORS, Factor, Subspace
+from afs.rounding import rounded_down, rounded_up
+
+_PRECISION = 1.001
+_LEAST_POSITIVE = 1e-9
+_HEADROOM = 1.2  # over the smallest ε, where the AFS has shrunk to next to nothing
+_NOISE_DEVIATIONS = 3.0
+_MOST_FOR_NOISE = 0.05
+
+
+@dataclass(frozen=True)
+class LeastNegative:
+    """The smallest ε, the same for both factors and rounded up to three digits, and its witness."""
+
+    eps: float
+    factorization: Factorization
+
+
+@kept_on_first_argument
+def least_negative(subspace: Subspace) -> LeastNegative | None:
+    """None when no ε gives a bounded AFS that is not empty."""
+
+    def feasible_at(eps: float) -> Factorization | None:
+        problem = Problem(subspace, eps, eps)
+        geometry = exact_geometry(problem)
+        return some_factorization(problem, geometry, geometry.pieces("S"))
+
+    if found := feasible_at(0.0):
+        return LeastNegative(0.0, found)
+    low, high = _LEAST_POSITIVE, min(bounded_below(subspace, factor) for factor in FACTORS)
+    if not (best := feasible_at(high)):
+        return None
+    while high > _PRECISION * low:
+        middle = float(np.sqrt(low * high))
+        if found := feasible_at(middle):
+            high, best = middle, found
+        else:
+            low = middle
+    return LeastNegative(rounded_up(high, 3), best)
+
+
+@kept_on_first_argument
+def starting_eps(subspace: Subspace, factor: Factor) -> float:
+    """Three standard deviations of the noise in the noisiest profile, and above the smallest ε."""
+    least = least_negative(subspace)
+    if least is None:
+        return 0.0
+    coefficients = homogeneous(least.factorization.points(factor) / subspace.unit(factor))
+    heights = (coefficients @ subspace.rows[factor]).max(axis=1)
+    for_noise = _NOISE_DEVIATIONS * (subspace.profile_noise(coefficients) / heights).max()
+    eps = max(min(for_noise, _MOST_FOR_NOISE), _HEADROOM * least.eps)
+    if eps < _LEAST_POSITIVE:
+        return 0.0
+    halfway = (least.eps + bounded_below(subspace, factor)) / 2
+    return rounded_up(eps, 2) if rounded_up(eps, 2) < halfway else max(rounded_down(halfway, 2), least.eps)

@@ -1,0 +1,78 @@
+"""How ambiguous each component is, in numbers and in words."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from afs.feasible.side import Side
+from afs.reduce.subspace import Factor
+
+_WORDS = (
+    (0.02, "nearly unique"),
+    (0.15, "slightly ambiguous"),
+    (0.5, "ambiguous"),
+    (np.inf, "very ambiguous"),
+)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What the data leave open about one profile.
+
+    Attributes:
+        component: Its number, from 0.
+        factor: "C" or "S".
+        unique: Whether only one profile is feasible.
+        band_width: The widest gap of the band around all its segments, as a share of the band's height.
+        area_share: Its segments' measure over that of the outer polygon.
+        segments: How many segments it has.
+        merged: Whether it shares a segment with another component, so that the band is not its own.
+    """
+
+    component: int
+    factor: Factor
+    unique: bool
+    band_width: float
+    area_share: float
+    segments: int
+    merged: bool
+
+    @property
+    def text(self) -> str:
+        if self.unique:
+            return "unique"
+        word = next(word for limit, word in _WORDS if self.band_width < limit)
+        parts = [f"band up to {_percent(self.band_width)} of its height"]
+        if self.area_share > 0:
+            parts.append(f"{_percent(self.area_share)} of the outer region")
+        if self.segments > 1:
+            parts.append(f"in {self.segments} separate pieces")
+        return f"{'not told apart from the others' if self.merged else word}: {', '.join(parts)}"
+
+
+def verdicts_of(side: Side) -> tuple[Verdict, ...]:
+    s = side.basis.shape[1]
+    verdicts = []
+    for component in range(s if side.segments else 0):
+        own = [segment for segment in side.segments if component in segment.components]
+        lower = np.min([segment.band[0] for segment in own], axis=0)
+        upper = np.max([segment.band[1] for segment in own], axis=0)
+        measure = sum(segment.measure for segment in own if segment.dimension == s - 1)
+        verdicts.append(
+            Verdict(
+                component,
+                side.factor,
+                unique=len(own) == 1 and own[0].dimension == 0,
+                band_width=float((upper - lower).max() / upper.max()),
+                area_share=float(measure / side.outer_measure) if measure else 0.0,
+                segments=len(own),
+                merged=any(len(segment.components) > 1 for segment in own),
+            )
+        )
+    return tuple(verdicts)
+
+
+def _percent(share: float) -> str:
+    return (
+        f"{100 * share:.0f}%" if share >= 0.1 else f"{100 * share:.2g}%" if share >= 1e-4 else "under 0.01%"
+    )

@@ -1,0 +1,107 @@
+"""A result's numbers as CSV tables."""
+
+import csv
+import io
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from afs.arrays import Array
+from afs.factorization import Factorization
+from afs.feasible.result import Result
+from afs.feasible.scaling import Scaling, scaled_band
+from afs.feasible.segment import Segment
+from afs.reduce.subspace import FACTORS, Factor
+
+FILE_STEMS: dict[Factor, str] = {"C": "concentrations", "S": "spectra"}
+
+
+def csv_tables(
+    result: Result,
+    factorization: Factorization | None = None,
+    scaling: Scaling = "maximum",
+    weights: Mapping[Factor, Array | None] | None = None,
+) -> dict[str, str]:
+    """File name → text, for the settings and each factor's outlines, bands and current profiles."""
+    current = factorization or result.factorization
+    tables = {"settings.csv": _settings(result, current, scaling)}
+    for factor in FACTORS:
+        stem = FILE_STEMS[factor]
+        tables[f"{stem}_outlines.csv"] = _outlines(result, factor)
+        tables[f"{stem}_bands.csv"] = _bands(result, factor, scaling, (weights or {}).get(factor))
+        if current is not None:
+            names = [f"component {index + 1}" for index in range(result.n_components)]
+            tables[f"{stem}_factor.csv"] = _along_axis(
+                result, factor, names, list(current.profiles(factor).T)
+            )
+    return tables
+
+
+def as_text_cell(text: str) -> str:
+    """Keep a spreadsheet from running a label as a formula."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def _settings(result: Result, current: Factorization | None, scaling: Scaling) -> str:
+    data = result.problem.subspace.data
+    rows: list[tuple[str, Any]] = [
+        ("data", data.name),
+        ("spectra", data.shape[0]),
+        ("channels", data.shape[1]),
+        ("components", result.n_components),
+        ("eps_c", result.eps_c),
+        ("eps_s", result.eps_s),
+        ("band scaling", scaling),
+        ("factors are feasible", "yes" if current is not None and result.problem.admits(current) else "no"),
+        *(("note", note) for note in result.notes),
+    ]
+    return _table(("setting", "value"), rows)
+
+
+def _outlines(result: Result, factor: Factor) -> str:
+    header = [
+        "segment",
+        "components",
+        "dimension",
+        "outline",
+        *(f"x{i}" for i in range(1, result.n_components)),
+    ]
+    rows = (
+        [number, _components(segment), segment.dimension, path, *point]
+        for number, segment in enumerate(result.side(factor).segments, 1)
+        for path, outline in enumerate(segment.outlines or [np.arange(len(segment.points))], 1)
+        for point in segment.points[outline].tolist()
+    )
+    return _table(header, rows)
+
+
+def _bands(result: Result, factor: Factor, scaling: Scaling, weights: Array | None) -> str:
+    side = result.side(factor)
+    names: list[str] = []
+    columns: list[Array] = []
+    for number, segment in enumerate(side.segments, 1):
+        names += [
+            f"segment {number} (component {_components(segment)}) {edge}" for edge in ("lower", "upper")
+        ]
+        columns += scaled_band(side, segment, scaling, weights)
+    return _along_axis(result, factor, names, columns)
+
+
+def _components(segment: Segment) -> str:
+    return " and ".join(str(component + 1) for component in segment.components)
+
+
+def _along_axis(result: Result, factor: Factor, names: list[str], columns: list[Array]) -> str:
+    subspace = result.problem.subspace
+    return _table(
+        [subspace.axis_label(factor), *names], np.column_stack([subspace.axis(factor), *columns]).tolist()
+    )
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    for row in (header, *rows):
+        writer.writerow(as_text_cell(cell) if isinstance(cell, str) else cell for cell in row)
+    return text.getvalue()

@@ -1,0 +1,22 @@
+"""How long work reports on itself, and how it is stopped."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Progress:
+    """A stage in a few words, the share of the work that is done, and perhaps a coarse result so far."""
+
+    stage: str
+    fraction: float
+    preview: Any = None
+
+
+# Called on the working thread, between steps. Whatever it raises stops the work and passes to the caller.
+Listener = Callable[[Progress], None]
+
+
+def unheard(progress: Progress) -> None:
+    """The listener of work that nobody watches."""

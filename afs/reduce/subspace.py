@@ -1,0 +1,103 @@
+"""The rank-s approximation D ≈ U Σ Vᵀ, and the coordinates of profiles within it.
+
+A point x is the profile `basis @ [1, *x]`, where the basis is V for spectra and U Σ for concentrations.
+Solvers use *whitened* points instead, whose basis is V or U, so that their tolerances suit any data.
+"""
+
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Literal
+
+import numpy as np
+
+from afs.arrays import Array, frozen, homogeneous
+from afs.caching import kept_on_first_argument
+from afs.dataset import Dataset
+from afs.errors import DataError, RankError
+
+Factor = Literal["C", "S"]
+FACTORS: tuple[Factor, Factor] = ("C", "S")
+OTHER: dict[Factor, Factor] = {"C": "S", "S": "C"}
+FACTOR_NAMES: dict[Factor, str] = {"C": "concentration profile", "S": "spectrum"}
+
+MOST_NEGATIVE_SHARE = 0.25  # of the data's sum of squares
+
+
+@dataclass(frozen=True, eq=False)
+class Subspace:
+    """The leading s singular triplets of `data`, with the noise that they leave in one cell."""
+
+    data: Dataset
+    rows: dict[Factor, Array]  # Uᵀ and Vᵀ, each (s, length of a profile)
+    sigma: Array
+    noise: float
+
+    @property
+    def s(self) -> int:
+        return len(self.sigma)
+
+    @property
+    def stretch(self) -> Array:
+        """Whitened points x and u of different components have 1 + x · (stretch u) = 0."""
+        return self.sigma[0] / self.sigma[1:]
+
+    def basis(self, factor: Factor) -> Array:
+        return frozen(self.rows[factor].T * (self.sigma if factor == "C" else 1))
+
+    def unit(self, factor: Factor) -> Array:
+        """Whitened points times this are points in the basis."""
+        return self.stretch if factor == "C" else np.ones(self.s - 1)
+
+    def axis(self, factor: Factor) -> Array:
+        return self.data.row_axis if factor == "C" else self.data.column_axis
+
+    def axis_label(self, factor: Factor) -> str:
+        return self.data.row_label if factor == "C" else self.data.column_label
+
+    def dual(self, simplex: Array) -> Array:
+        """From the whitened points (..., s, s - 1) of one factor to those of the other."""
+        inverse = np.swapaxes(np.linalg.inv(homogeneous(simplex)), -1, -2)
+        return inverse[..., 1:] / inverse[..., :1] / self.stretch
+
+    def profile_noise(self, coefficients: Array) -> Array:
+        """The standard deviation that noise gives each value of the profiles `coefficients @ rows`."""
+        return np.linalg.norm(coefficients * (self.noise / self.sigma), axis=-1)
+
+
+def subspace_of(data: Dataset, n_components: int) -> Subspace:
+    """The subspace of s components, computed once for each Dataset."""
+    if not isinstance(n_components, Integral) or n_components < 2:
+        raise RankError(f"The number of components must be a whole number from 2 up, not {n_components!r}.")
+    return _subspace(data, int(n_components))
+
+
+@kept_on_first_argument
+def _subspace(data: Dataset, s: int) -> Subspace:
+    parts = data.decomposition
+    if parts.rank == 0:
+        raise DataError("Every value of the data is zero.")
+    _check_sign(data)
+    if s > parts.rank:
+        k, n = data.shape
+        remedy = f"Choose at most {parts.rank}." if parts.rank > 1 else "All spectra have the same shape."
+        raise RankError(
+            f"{s} components were asked for, but the {k:,} × {n:,} data have rank {parts.rank}. {remedy}"
+        )
+    rows: dict[Factor, Array] = {"C": frozen(parts.U[:, :s].T), "S": frozen(parts.V[:, :s].T)}
+    return Subspace(data, rows, frozen(parts.sigma[:s]), parts.noise(s) if s < parts.rank else 0.0)
+
+
+@kept_on_first_argument
+def _check_sign(data: Dataset) -> None:
+    norm = data.decomposition.residual_norm(0)
+    share = sum(float(np.sum((np.minimum(spectrum, 0) / norm) ** 2)) for spectrum in data.values)
+    if share <= MOST_NEGATIVE_SHARE:
+        return
+    row, column = divmod(int(data.values.argmin()), data.shape[1])
+    raise DataError(
+        f"The data are {'mostly' if share > 0.5 else 'strongly'} negative ({share:.0%} of their sum of "
+        f"squares), so nonnegative profiles cannot explain them. The lowest value is "
+        f"{data.values[row, column]:.4g}, at {data.row_label} {data.row_axis[row]:g} and "
+        f"{data.column_label} {data.column_axis[column]:g}. Crop that part away, or undo a change of "
+        "sign, a derivative or a subtracted mean."
+    )
