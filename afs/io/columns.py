@@ -5,7 +5,7 @@ import re
 from afs.io.numbers import is_missing, looks_numeric
 from afs.io.titles import is_quantity, pattern_of, role_of, stands_out
 
-_SUMMARY = re.compile(r"(sum|total|mean|average|sd|std|stdev):?", re.IGNORECASE)
+_SUMMARY = re.compile(r"(sum|total|mean|average|sd|stdev):?", re.IGNORECASE)  # "Std" is a standard
 
 
 def is_summary(title: str) -> bool:
@@ -39,6 +39,6 @@ def arrange(titles: dict[int, str], first_counts: bool) -> list[int]:
     if odd == columns[-1:] and role_of(titles[odd[0]]):
         return odd + columns[:-1]
     # Beside titles that form an axis, a column such as "Temperature" is a condition, not a channel.
-    if len(columns) > 2 * len(odd) and columns[0] in odd:
+    if len(columns) > 2 * len(odd) and columns[0] in odd and role_of(titles[columns[0]]) != "spectral":
         return [c for c in columns if c == columns[0] or c not in odd or not role_of(titles[c])]
     return columns

@@ -204,7 +204,13 @@ def _guess_orientation(series: Series) -> tuple[str, str]:
     def by_names(axis: Axis) -> int:
         return -int(axis.names is not None and axis.values is None)
 
+    def counts(axis: Axis) -> bool:
+        return (
+            axis.values is not None and axis.values[0] in (0, 1) and bool(np.all(np.diff(axis.values) == 1))
+        )
+
     both_axes = rows.values is not None and columns.values is not None
+    both_axes = both_axes and not (counts(rows) and counts(columns))
     for lead, reason in (
         (by_title(columns) - by_title(rows), "the names of the axes say so"),
         (by_names(columns) - by_names(rows), "those have names"),

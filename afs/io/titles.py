@@ -61,7 +61,10 @@ def axis_from_names(names: Sequence[str], title: str = "") -> Axis:
     matches = [match for name in names if (match := _QUANTITY.fullmatch(name))]
     if len(matches) == len(names) and len({(match[1], match[3]) for match in matches}) == 1:
         quantity, unit = matches[0][1].strip(" =:_(["), matches[0][3].strip(" _()[]")
-        if role_of(unit) or role_of(quantity) or not (quantity or unit):
+        if quantity == "X":  # R puts an X before a numeric name
+            quantity = ""
+        samples = quantity.upper() in ("S", "H") and not unit  # S1 and H1 are no seconds or hours
+        if not samples and (role_of(unit) or role_of(quantity) or not (quantity or unit)):
             values = np.array([float(match[2].replace(",", ".")) for match in matches])
             label = f"{quantity} ({unit})" if quantity and unit else quantity or unit
             return Axis(values, label, tuple(names), role_of(unit) or role_of(quantity))

@@ -196,3 +196,21 @@ def test_long_form_is_refused(reaction):
 def test_paired_columns_are_refused(reaction):
     with pytest.raises(ReadError, match="paired columns"):
         read(text(np.column_stack([reaction.x, reaction.D[0], reaction.x, reaction.D[1]])))
+
+
+def test_names_that_look_like_conditions_or_summaries_are_spectra(reaction):
+    names = ["Low conc", "Std", *(f"S{i}" for i in range(6))]
+    data = read(text([["Wavelength", *names], *turned(reaction.rows())[1:]]))
+    np.testing.assert_array_equal(data.values, reaction.D)
+
+
+def test_a_data_frame_from_r(reaction):
+    body = [[f'"{i}"', *row] for i, row in enumerate(reaction.D.tolist(), start=1)]
+    data = read(text([[f'"X{x:g}"' for x in reaction.x], *body], " "))
+    np.testing.assert_array_equal(data.values, reaction.D)
+    np.testing.assert_array_equal(data.column_axis, reaction.x)
+
+
+def test_a_data_frame_that_is_only_numbered_keeps_its_orientation(reaction):
+    body = [[i, *row] for i, row in enumerate(reaction.D.T.tolist())]
+    np.testing.assert_array_equal(read(text([["", *range(8)], *body])).values, reaction.D.T)
