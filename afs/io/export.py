@@ -30,11 +30,9 @@ def csv_tables(
         stem = FILE_STEMS[factor]
         tables[f"{stem}_outlines.csv"] = _outlines(result, factor)
         tables[f"{stem}_bands.csv"] = _bands(result, factor, scaling, (weights or {}).get(factor))
-        if current is not None:
-            names = [f"component {index + 1}" for index in range(result.n_components)]
-            tables[f"{stem}_factor.csv"] = _along_axis(
-                result, factor, names, list(current.profiles(factor).T)
-            )
+        profiles = [] if current is None else list(current.profiles(factor).T)
+        names = [f"component {index + 1}" for index in range(len(profiles))]
+        tables[f"{stem}_factor.csv"] = _along_axis(result, factor, names, profiles)
     return tables
 
 

@@ -1,0 +1,51 @@
+import numpy as np
+import pytest
+
+import afs
+from afs.reduce import svd
+from afs.simulate import consecutive, ring
+
+
+def test_only_what_changed_is_computed_again(monkeypatch):
+    shapes, decompose = [], svd.decompose
+    monkeypatch.setattr(svd, "decompose", lambda values: shapes.append(values.shape) or decompose(values))
+    analysis = afs.Analysis(consecutive().data, n_components=3)
+    first = analysis.result
+    analysis.param.update(scaling="sum", norm="sum")
+    assert analysis.result is first
+    analysis.param.update(eps_c=0.06, eps_s=0.06, n_components=2)
+    assert (analysis.result.eps_c, shapes) == (0.06, [(120, 150)])
+    analysis.row_range = (0, 10)
+    assert analysis.result.concentrations.basis.shape == (40, 2)
+    assert shapes == [(120, 150), (40, 150)]
+
+
+def test_components_keep_their_order_as_eps_moves():
+    analysis = afs.Analysis(ring().data, n_components=3)
+    before = analysis.factorization
+    for eps in np.linspace(0, 0.1, 12):
+        analysis.param.update(eps_c=eps, eps_s=eps)
+        assert list(analysis.factorization.order_like(before)) == [0, 1, 2]
+        before = analysis.factorization
+
+
+def test_a_picked_factorization_stays_until_the_subspace_changes():
+    analysis = afs.Analysis(consecutive().data.values, n_components=3)
+    points = analysis.factorization.points("C")
+    assert analysis.feasible
+    analysis.pick("C", 3 * points)
+    analysis.eps_c = 0.01
+    np.testing.assert_allclose(analysis.factorization.points("C"), 3 * points)
+    assert not analysis.feasible
+    with pytest.raises(afs.AFSError, match="dependent"):
+        analysis.pick("S", np.ones((3, 2)))
+    analysis.param.update(n_components=2, eps_c=None)
+    assert analysis.factorization.C.shape == (120, 2)
+
+
+def test_an_error_leaves_the_settings_usable():
+    analysis = afs.Analysis(consecutive().data, n_components=3, eps_c=0.9)
+    with pytest.raises(afs.AFSError, match="unbounded"):
+        _ = analysis.result
+    analysis.eps_c = 0.01
+    assert len(analysis.bands("S")) == 3
