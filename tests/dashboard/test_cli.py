@@ -1,0 +1,68 @@
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import afs
+from afs.simulate import consecutive
+from dashboard.cli import main
+
+
+@pytest.fixture
+def table(tmp_path):
+    data = consecutive(20, 30, noise=0.01).data
+    path = tmp_path / "series.csv"
+    rows = np.block([[0, data.column_axis], [data.row_axis[:, None], data.values]])
+    np.savetxt(path, rows, delimiter=";")
+    return path
+
+
+def test_json_holds_the_numbers_of_the_api(table, capsys):
+    assert main(["compute", str(table), "-s", "3", "--eps", "0.05", "--eps-s", "0.04", "--json"]) == 0
+    printed = json.loads(capsys.readouterr().out)
+    result = afs.compute(afs.read(table), 3, 0.05, 0.04)
+    assert (printed["eps_c"], printed["eps_s"], printed["data"]["shape"]) == (0.05, 0.04, [20, 30])
+    assert [one["measure"] for one in printed["spectra"]["segments"]] == [
+        one.measure for one in result.spectra.segments
+    ]
+
+
+def test_crop_and_csv_files(table, tmp_path, capsys):
+    out = tmp_path / "new" / "folder"
+    assert main(["compute", str(table), "-s", "2", "--columns", "500", "350", "--out", str(out)]) == 0
+    axis = np.loadtxt(out / "spectra_bands.csv", delimiter=",", skiprows=1, encoding="utf-8-sig")[:, 0]
+    assert 350 <= axis.min() < axis.max() <= 500
+    assert "chosen to suit the noise" in capsys.readouterr().out
+
+
+def test_an_empty_afs_offers_an_eps_that_works(table, capsys):
+    main(["compute", str(table), "-s", "2", "--eps", "0"])
+    offered = capsys.readouterr().out.split("--eps ")[1].split(",")[0]
+    main(["compute", str(table), "-s", "2", "--eps", offered, "--json"])
+    assert json.loads(capsys.readouterr().out)["empty"] is False
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [(["-s", "1"], "from 2 up"), (["--eps", "2"], "from 0 up to 1"), (["--rows", "98", "99"], "keeps 0 of")],
+)
+def test_bad_settings_get_one_line(table, capsys, flags, cause):
+    assert main(["compute", str(table), *flags]) == 1
+    assert cause in capsys.readouterr().err
+
+
+def test_a_missing_file_and_a_blocked_folder_are_named(table, capsys):
+    assert main(["compute", "nowhere.csv"]) == 1
+    assert "nowhere.csv" in capsys.readouterr().err
+    assert main(["compute", str(table), "--out", str(table)]) == 1
+    assert "cannot be written" in capsys.readouterr().err
+
+
+def test_compute_imports_no_plotting_library():
+    script = (
+        "import sys; from dashboard.cli import main; assert main(['compute', '--example', 'ring']) == 0;"
+        "sys.exit(any(name in sys.modules for name in ('panel', 'bokeh', 'holoviews', 'plotly')))"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True, capture_output=True)
