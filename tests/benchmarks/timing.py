@@ -1,0 +1,57 @@
+"""The yardstick, and how rows are timed and printed."""
+
+import json
+import subprocess
+import sys
+import time
+from functools import cache
+from statistics import median
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+
+def seconds(work):
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def median_seconds(work, arguments):
+    """The median time of `work(argument)`. The first argument only warms up."""
+    times = [seconds(lambda argument=argument: work(argument)) for argument in arguments]
+    return median(times[1:])
+
+
+@cache
+def yardstick():
+    """Seconds for one full single-thread SVD of an 850 × 639 matrix."""
+    matrix = np.random.default_rng(0).standard_normal((850, 639))
+    with threadpool_limits(1):
+        return median_seconds(lambda _: np.linalg.svd(matrix, full_matrices=False), range(8))
+
+
+def row(title, value, unit, at_most=None, at_least=None):
+    target = ""
+    if at_most is not None:
+        target = f"target ≤ {at_most:g}" + (" MISSED" if value > at_most else "")
+    if at_least is not None:
+        target = f"target ≥ {at_least:g}" + (" MISSED" if value < at_least else "")
+    print(f"{title:70} {value:9.4g} {unit:11} {target}", flush=True)
+
+
+def yardstick_row(title, time_taken, at_most=None):
+    row(title, time_taken / yardstick(), "yardsticks", at_most)
+
+
+def in_own_process(setup, work):
+    """(seconds of `work`, peak GB of the whole process) for two Python statements."""
+    script = (
+        f"import json, time, afs\n{setup}\nstart = time.perf_counter()\n{work}\n"
+        "taken = time.perf_counter() - start\n"
+        "peak = next(line for line in open('/proc/self/status') if line.startswith('VmHWM'))\n"
+        "print(json.dumps([taken, int(peak.split()[1]) * 1024 / 1e9]))"
+    )
+    return json.loads(
+        subprocess.run([sys.executable, "-c", script], check=True, stdout=subprocess.PIPE).stdout
+    )
