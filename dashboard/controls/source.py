@@ -1,0 +1,80 @@
+"""Choosing the data: an example, or the visitor's own file."""
+
+import html
+
+import panel as pn
+
+from afs.arrays import Array
+from afs.dataset import MAX_VALUES
+from afs.examples import EXAMPLES
+from dashboard import style
+from dashboard.controls.reading import reading_controls
+from dashboard.controls.upload import drop_zone
+from dashboard.controls.widgets import WIDE, Inputs, heading
+from dashboard.sources import Bundled, Source
+from dashboard.store import Store
+
+_TIP = (
+    "Choose an example, or drop a series of spectra as text, .xlsx, .npy, .npz or .mat "
+    f"with up to {MAX_VALUES // 10**6} million values."
+)
+_OWN = "own file"
+
+
+def source_controls(store: Store) -> pn.Column:
+    examples = {title: key for key, title in EXAMPLES.items()}
+    menu = pn.widgets.Select(options=examples, css_classes=["source"], **WIDE)
+    summary = style.caption(css_classes=["understood"], margin=(2, 10, 6, 10))
+    inputs = Inputs(store)
+    last_file: tuple[Source, dict[str, object]] | None = None
+
+    def choose(key: str) -> None:
+        store.open(*(last_file if key == _OWN and last_file else (Bundled(key), {})))
+
+    def show_source(*_: object) -> None:
+        nonlocal last_file
+        source = store.source
+        with inputs.showing():
+            if isinstance(source, Bundled):
+                menu.value = source.key
+            else:
+                last_file = source, store.read_options
+                menu.param.update(options={**examples, f"File: {source.name}": _OWN}, value=_OWN)
+
+    def show_summary(*_: object) -> None:
+        summary.object = "<br>".join(map(html.escape, _understood(store)))
+
+    inputs.on(menu, choose)
+    store.param.watch(show_source, ["source", "read_options"])
+    store.param.watch(show_summary, ["source", "loaded", "reading", "read_error"])
+    return pn.Column(
+        heading("Data", _TIP),
+        menu,
+        drop_zone(store, lambda upload: store.open(upload, {})),
+        summary,
+        reading_controls(store),
+        sizing_mode="stretch_width",
+    )
+
+
+def _understood(store: Store) -> list[str]:
+    """About the source in the menu, which is not the one in use while it is being read or has failed."""
+    lines = []
+    loaded, reading = store.loaded, store.reading
+    if store.read_error:
+        lines.append("This file could not be read.")
+    elif loaded is not None and loaded.data.name == store.source.name:
+        data = loaded.data
+        lines += [
+            f"{data.shape[0]:,} spectra: {_span(data.row_label, data.row_axis)}",
+            f"{data.shape[1]:,} channels: {_span(data.column_label, data.column_axis)}",
+        ]
+        if loaded.example is not None:
+            lines.append(loaded.example.description)
+    if reading is not None and reading.format != "unknown":
+        lines += [f"Read as {reading.summary()}.", *reading.notes]
+    return lines
+
+
+def _span(label: str, axis: Array) -> str:
+    return f"{label}, {axis[0]:g} to {axis[-1]:g}"

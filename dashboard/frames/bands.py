@@ -1,0 +1,47 @@
+"""The layers of a band plot: each segment's band and fan of sample profiles, and an example's truth."""
+
+import numpy as np
+
+from afs.caching import kept_on_first_argument
+from afs.feasible.fan import fan_points
+from afs.feasible.scaling import scaled_band, scaled_profiles
+from afs.feasible.side import Side
+from afs.reduce.subspace import Factor, Subspace
+from dashboard.frames.curves import Columns, axis_of, curve, joined, path_columns
+from dashboard.frames.scales import Display
+from dashboard.frames.truth import Truth
+from dashboard.style import colour_of
+
+FAN_PROFILES = 5  # for each component of a segment
+
+
+def band_layers(side: Side, display: Display, truth: Truth | None) -> dict[str, Columns]:
+    axis, weights = axis_of(side.problem.subspace, side.factor), display.weights[side.factor]
+    bands, fans = [], []
+    for segment in side.segments:
+        lower, upper = scaled_band(side, segment, display.scaling, weights)
+        bands.append(np.concatenate([curve(axis, lower), curve(axis, upper)[::-1]]))
+        points = fan_points(side, segment, FAN_PROFILES * len(segment.components))
+        profiles = scaled_profiles(side, points, display.scaling, weights)
+        fans.append(joined(curve(axis, profile) for profile in profiles))
+    colours = [colour_of(segment.components) for segment in side.segments]
+
+    true = []
+    if truth is not None:
+        profiles, vector = truth.profiles[side.factor], display.scaling_vector(side)
+        scale = profiles.max(axis=0) if vector is None else truth.coefficients[side.factor] @ vector
+        true = [joined(curve(axis, profile) for profile in (profiles / scale).T)]
+    return {
+        "bands": path_columns(bands, colour=colours),
+        "fans": path_columns(fans, colour=colours),
+        "true_profiles": path_columns(true),
+        "basis": _basis_columns(side.problem.subspace, side.factor),
+    }
+
+
+@kept_on_first_argument
+def _basis_columns(subspace: Subspace, factor: Factor) -> Columns:
+    """What the browser makes profiles from. It is never thinned, since feasibility rests on every value."""
+    axis = axis_of(subspace, factor)
+    vectors = subspace.basis(factor)[axis.order].T
+    return {"axis": axis.values, **{f"b{index}": vector.copy() for index, vector in enumerate(vectors)}}

@@ -1,0 +1,88 @@
+"""The layers of a Borgen plot. For two components, intervals are drawn as bars along the first axis."""
+
+import numpy as np
+
+from afs.arrays import Array
+from afs.feasible.scaling import displayed
+from afs.feasible.segment import Segment
+from afs.feasible.side import Side
+from dashboard import style
+from dashboard.frames.curves import MAX_CURVE_POINTS, Columns, joined, path_columns
+from dashboard.frames.truth import Truth
+
+_TINY = 0.015  # of the plot's extent; a smaller segment also gets a marker
+_OUTER_BAR, _INNER_BAR = 1.0, 0.8  # half heights
+
+
+def borgen_layers(side: Side, norm: Array, truth: Truth | None) -> dict[str, Columns]:
+    outer = joined(_ring(displayed(ring, norm), _OUTER_BAR) for ring in side.outer)
+    inner = displayed(side.inner, norm)
+    # Part of it would lie beyond the horizon of this norm, and the rest is not its shape.
+    inner = _ring(inner, _INNER_BAR) if len(inner) and np.isfinite(inner).all() else np.empty((0, 2))
+    shapes = [_shape(segment, norm) for segment in side.segments]
+    colours = [style.colour_of(segment.components) for segment in side.segments]
+    trace = _trace(side, norm)
+    extent = _extent([outer, *shapes] if shapes else [outer, trace])
+    if side.basis.shape[1] == 2:
+        extent[:, 1] = -1.4 * _OUTER_BAR, 1.4 * _OUTER_BAR
+
+    places = [displayed(segment.points, norm) for segment in side.segments]
+    span = np.ptp(extent, axis=0)[: side.basis.shape[1] - 1]
+    tiny = [index for index, points in enumerate(places) if (np.ptp(points, axis=0) <= _TINY * span).all()]
+    marks = np.array([_flat(places[index])[0] for index in tiny]).reshape(-1, 2)
+    true = np.empty((0, 2))
+    if truth is not None:
+        coefficients = truth.coefficients[side.factor]
+        true = _flat(displayed(coefficients[:, 1:] / coefficients[:, :1], norm))
+    widths = [1.5 if segment.dimension == side.basis.shape[1] - 1 else 4 for segment in side.segments]
+    return {
+        "extent": {"x": extent[:, 0].tolist(), "y": extent[:, 1].tolist()},
+        "polygons": path_columns(
+            [outer, inner],
+            fill=[style.OUTER_FILL, style.INNER_FILL],
+            line=[style.OUTER_LINE, style.INNER_LINE],
+        ),
+        "segments": path_columns(shapes, colour=colours, width=widths),
+        "marks": _point_columns(marks) | {"colour": [colours[index] for index in tiny]},
+        "trace": _point_columns(trace),
+        "true_points": _point_columns(true),
+    }
+
+
+def _shape(segment: Segment, norm: Array) -> Array:
+    """One path, whose holes stay empty because they run clockwise."""
+    points = displayed(segment.points, norm)
+    if points.shape[1] == 1:
+        return _ring(points, _OUTER_BAR)
+    paths = [points[outline] for outline in segment.outlines] or [points]
+    if segment.dimension == 1:  # there and back, so that closing the path adds no chord
+        paths = [np.concatenate([path, path[-2::-1]]) for path in paths]
+    return joined(paths)
+
+
+def _ring(points: Array, half_height: float) -> Array:
+    if points.shape[1] == 2:
+        return points
+    low, high = points.min(), points.max()
+    return np.column_stack([[low, high, high, low], half_height * np.array([-1, -1, 1, 1])])
+
+
+def _flat(points: Array) -> Array:
+    return np.pad(points, ((0, 0), (0, 2 - points.shape[1])))
+
+
+def _trace(side: Side, norm: Array) -> Array:
+    trace = _flat(displayed(side.trace, norm))
+    if side.basis.shape[1] == 2:  # from the first to the last going up, or they would hide each other
+        trace[:, 1] = np.linspace(-_INNER_BAR, _INNER_BAR, len(trace))
+    trace = trace[np.isfinite(trace).all(axis=1)]
+    return trace[:: 1 + len(trace) // MAX_CURVE_POINTS]
+
+
+def _extent(paths: list[Array]) -> Array:
+    points = np.concatenate([np.zeros((1, 2)), *paths])
+    return np.array([np.nanmin(points, axis=0), np.nanmax(points, axis=0)])
+
+
+def _point_columns(points: Array) -> Columns:
+    return {"x": points[:, 0].copy(), "y": points[:, 1].copy()}

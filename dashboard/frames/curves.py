@@ -1,0 +1,74 @@
+"""Profiles as columns for a plot: in the order of their axis, thinned, and joined into few arrays."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from afs.arrays import Array, Indices
+from afs.caching import kept_on_first_argument
+from afs.reduce.subspace import Factor, Subspace
+
+MAX_CURVE_POINTS = 1600
+
+Columns = dict[str, Any]  # the data of one Bokeh source
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    """A profile `p` is drawn as `p[order]` against the ascending `values`."""
+
+    values: Array
+    order: Indices
+    label: str
+    descending: bool
+
+
+@kept_on_first_argument
+def axis_of(subspace: Subspace, factor: Factor) -> Axis:
+    values, label = subspace.axis(factor), subspace.axis_label(factor)
+    steps = np.diff(values)
+    one_way = steps.any() and ((steps >= 0).all() or (steps <= 0).all())
+    if not one_way and len(np.unique(values)) < len(values):  # several runs would be drawn over each other
+        values = np.arange(1.0, len(values) + 1)
+        label = "Spectrum number" if factor == "C" else "Channel number"
+    descending = is_descending(values)
+    order = np.arange(len(values))[::-1] if descending else np.argsort(values, kind="stable")
+    return Axis(values[order], order, label, descending)
+
+
+def is_descending(values: Array) -> bool:
+    return bool(values[0] > values[-1] and (np.diff(values) <= 0).all())
+
+
+def thin_curve(x: Array, y: Array) -> tuple[Array, Array]:
+    """The points in order of x; of a long curve, its ends and the lowest and highest of each stretch."""
+    order = np.argsort(x, kind="stable")
+    if len(order) > MAX_CURVE_POINTS:
+        stretch = -(-len(order) // (MAX_CURVE_POINTS // 2 - 1))
+        stretches = np.pad(y[order], (0, -len(order) % stretch), mode="edge").reshape(-1, stretch)
+        starts = np.arange(0, len(order), stretch)
+        lowest, highest = starts + stretches.argmin(axis=1), starts + stretches.argmax(axis=1)
+        order = order[np.unique(np.r_[0, lowest, highest, len(order) - 1])]
+    return x[order], y[order]
+
+
+def curve(axis: Axis, profile: Array) -> Array:
+    """(p, 2) the points of a profile."""
+    return np.column_stack(thin_curve(axis.values, profile[axis.order]))
+
+
+def joined(paths: Iterable[Array]) -> Array:
+    """Paths (p, 2) as one, with a NaN wherever the pen lifts."""
+    gap = np.full((1, 2), np.nan)
+    return np.concatenate([gap, *(part for path in paths for part in (path, gap))])[1:-1]
+
+
+def path_columns(paths: list[Array], **styles: list[Any]) -> Columns:
+    """One row for each path (p, 2). Axis values keep double precision: they may be time stamps."""
+    return {
+        "xs": [np.ascontiguousarray(path[:, 0]) for path in paths],
+        "ys": [np.ascontiguousarray(path[:, 1]) for path in paths],
+        **styles,
+    }

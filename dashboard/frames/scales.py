@@ -1,0 +1,25 @@
+"""The settings that change the picture but not what is feasible."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from afs.arrays import Array
+from afs.feasible.scaling import Norm, Scaling, norm_vector
+from afs.feasible.side import Side
+from afs.reduce.subspace import Factor
+
+
+@dataclass(frozen=True, eq=False)
+class Display:
+    norm: Norm
+    scaling: Scaling
+    weights: Mapping[Factor, Array | None]
+
+    def norm_vector(self, side: Side) -> Array:
+        return norm_vector(side, self.norm, self.weights[side.factor])
+
+    def scaling_vector(self, side: Side) -> Array | None:
+        """What a profile's coefficients are weighted by to scale it; None scales it to maximum 1."""
+        if self.scaling == "maximum":
+            return None
+        return norm_vector(side, self.scaling, self.weights[side.factor])

@@ -1,0 +1,45 @@
+"""A simulated example's true profiles, in the order of a result's components."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from afs.arrays import Array
+from afs.examples import Example
+from afs.feasible.result import Result
+from afs.reduce.subspace import FACTORS, Factor
+
+
+@dataclass(frozen=True, eq=False)
+class Truth:
+    """`profiles` are (length, s), and `coefficients` (s, s) hold their projections on the basis in rows."""
+
+    names: tuple[str, ...]
+    profiles: dict[Factor, Array]
+    coefficients: dict[Factor, Array]
+
+
+def matched_truth(example: Example | None, result: Result) -> Truth | None:
+    """None also with another s than the true one, since components are then no species."""
+    if example is None or example.C is None or example.S is None:
+        return None
+    if result.factorization is None or result.n_components != example.C.shape[1]:
+        return None
+    subspace = result.problem.subspace
+    profiles: dict[Factor, Array] = {
+        "C": example.C[np.isin(example.data.row_axis, subspace.axis("C"))],
+        "S": example.S[np.isin(example.data.column_axis, subspace.axis("S"))],
+    }
+    if not all(profiles[factor].any(axis=0).all() for factor in FACTORS):  # a species was cropped away
+        return None
+    likeness = sum(_unit(result.factorization.profiles(f)).T @ _unit(profiles[f]) for f in FACTORS)
+    order = linear_sum_assignment(likeness, maximize=True)[1]
+    profiles = {factor: profiles[factor][:, order] for factor in FACTORS}
+    coefficients = {f: np.linalg.lstsq(subspace.basis(f), profiles[f])[0].T for f in FACTORS}
+    return Truth(tuple(example.component_names[index] for index in order), profiles, coefficients)
+
+
+def _unit(columns: Array) -> Array:
+    columns = columns / np.abs(columns).max(axis=0)
+    return columns / np.linalg.norm(columns, axis=0)

@@ -1,0 +1,179 @@
+// Draws the current factorization, and answers hovering and dragging without asking the server.
+// It follows geometry.js in one module. `models` are the arguments given in views/interaction.py.
+
+const FACTORS = ["C", "S"]
+const PROFILE_NAMES = {C: "concentration", S: "spectrum"}
+const GRIP = 14 // pixels around a vertex
+
+let models = null
+let scene = null // Frame.scene, and `epoch`, which counts the subspaces
+let current = null
+let drag = null
+const zoomKeys = new Map()
+const listening = new WeakSet()
+
+export default function (args, origin, _data, {index}) {
+  models = args
+  if (origin === models.scene) return takeScene(JSON.parse(origin.data.json[0]))
+  const factor = FACTORS.find((one) => models[one].plane === origin.origin)
+  const view = index.find_one(origin.origin)
+  if (scene === null || view === null) return
+  listenForDrags(factor, view)
+  if (origin.event_name === "mousemove" && view.frame.bbox.contains(origin.sx, origin.sy)) {
+    hover(factor, view, origin)
+  } else {
+    clearHover()
+  }
+}
+
+function takeScene(next) {
+  if (next.epoch !== scene?.epoch) drag = null
+  scene = next
+  if (drag === null) current = scene.points && factorizationOf("S", scene.points)
+  for (const factor of FACTORS) {
+    const {tilt, scaling, descending} = scene.sides[factor]
+    models[factor].profiles.x_range.flipped = descending
+    resetZoomOnChange(models[factor].plane, [scene.epoch, tilt])
+    resetZoomOnChange(models[factor].profiles, [scene.epoch, scaling])
+  }
+  clearHover()
+  drawCurrent()
+}
+
+function resetZoomOnChange(plot, coordinates) {
+  const key = JSON.stringify(coordinates)
+  if (zoomKeys.get(plot) !== key) plot.reset.emit()
+  zoomKeys.set(plot, key)
+}
+
+/** Where a point is drawn. With two components it lies on the first axis. */
+function placeOf(factor, point) {
+  const [x, y = 0] = displayed(point, scene.sides[factor].tilt)
+  return [x, y]
+}
+
+function pointAt(factor, x, y) {
+  const point = undisplayed([x, y].slice(0, scene.s - 1), scene.sides[factor].tilt)
+  return point.every(Number.isFinite) ? point : null
+}
+
+function curvesOf(factor, points) {
+  const basis = models[factor].basis.data
+  const curves = points.map((point) =>
+    thinned(basis.axis, scaledProfile(basis, point, scene.sides[factor].scaling), scene.maxCurvePoints),
+  )
+  return {xs: curves.map(([x]) => x), ys: curves.map(([, y]) => y)}
+}
+
+/** For each component, by how much its profile dips below zero if ε does not allow that, else 0. */
+function dipsOf(factor) {
+  return current.coefficients[factor].map((coefficients) => {
+    const dip = negativity(profileOf(models[factor].basis.data, coefficients))
+    return dip > scene.sides[factor].eps + scene.rounding ? dip : 0
+  })
+}
+
+function drawCurrent() {
+  const dips = Object.fromEntries(FACTORS.map((factor) => [factor, current ? dipsOf(factor) : []]))
+  const feasible = Object.values(dips).flat().every((dip) => dip === 0)
+  for (const factor of FACTORS) {
+    const side = models[factor]
+    const points = current?.points[factor] ?? []
+    const places = points.map((point) => placeOf(factor, point))
+    const [x, y] = [0, 1].map((axis) => places.map((place) => place[axis]))
+    const colour = scene.colours.slice(0, points.length)
+    const ink = feasible ? scene.ink : scene.alarm
+    side.vertices.data = {x, y, colour, marker: dips[factor].map((dip) => (dip ? "circle_x" : "circle"))}
+    side.triangle.data = {xs: [[...x, ...x.slice(0, 1)]], ys: [[...y, ...y.slice(0, 1)]], colour: [ink]}
+    side.current.data = {...curvesOf(factor, points), colour}
+    side.state.setv({text: current ? stateText(factor, dips[factor], feasible) : "", text_color: ink})
+  }
+}
+
+function stateText(factor, dips, feasible) {
+  if (feasible) return "✓ Feasible"
+  const worst = Math.max(...dips)
+  if (worst === 0) return "✗ Not feasible: see the other plot"
+  const [name, percent] = [scene.names[dips.indexOf(worst)], Number((100 * worst).toPrecision(3))]
+  return `✗ Not feasible: the ${PROFILE_NAMES[factor]} of ${name} dips to −${percent}%`
+}
+
+function hover(factor, view, {x, y, sx, sy}) {
+  const point = pointAt(factor, x, y)
+  if (point === null) return clearHover()
+  const other = OTHER[factor]
+  models[factor].hovered.data = curvesOf(factor, [point])
+  models[other].dual.data = lineAcross(models[other].plane, dualNormal(point, scene.sides[other].tilt))
+  if (vertexAt(factor, view, sx, sy) >= 0) view.canvas_view.events_el.style.cursor = "grab"
+}
+
+function clearHover() {
+  for (const source of FACTORS.flatMap((factor) => [models[factor].hovered, models[factor].dual])) {
+    if (source.data.xs.length > 0) source.data = {xs: [], ys: []}
+  }
+}
+
+/** The line 1 + a x + b y = 0, from one edge of the plot to the opposite one. */
+function lineAcross({x_range, y_range}, [a, b = 0]) {
+  const [xs, ys] = [x_range, y_range].map((range) => [range.start, range.end])
+  const steep = Math.abs(a * (xs[1] - xs[0])) > Math.abs(b * (ys[1] - ys[0]))
+  if (steep) return {xs: [ys.map((y) => -(1 + b * y) / a)], ys: [ys]}
+  return {xs: [xs], ys: [xs.map((x) => -(1 + a * x) / b)]}
+}
+
+function vertexAt(factor, {frame}, sx, sy) {
+  if (!current || !frame.bbox.contains(sx, sy)) return -1
+  const gaps = current.points[factor].map((point) => {
+    const [x, y] = placeOf(factor, point)
+    const gap = Math.hypot(frame.x_scale.compute(x) - sx, frame.y_scale.compute(y) - sy)
+    return gap <= GRIP ? gap : Infinity
+  })
+  const least = Math.min(...gaps)
+  return least === Infinity ? -1 : gaps.indexOf(least)
+}
+
+/** A press on a vertex is taken before Bokeh sees it, so that anywhere else the active tool still works. */
+function listenForDrags(factor, view) {
+  if (listening.has(view)) return
+  listening.add(view)
+  const listen = (type, handle) => view.el.addEventListener(type, handle, {capture: true})
+  const pixelOf = ({clientX, clientY}) => {
+    const {left, top} = view.canvas_view.events_el.getBoundingClientRect()
+    return [clientX - left, clientY - top]
+  }
+  listen("pointerdown", (event) => {
+    const vertex = event.button === 0 ? vertexAt(factor, view, ...pixelOf(event)) : -1
+    if (vertex < 0) return
+    event.stopPropagation()
+    event.preventDefault()
+    view.el.setPointerCapture(event.pointerId)
+    drag = {vertex, moved: false}
+    clearHover()
+  })
+  listen("pointermove", (event) => {
+    if (drag === null) return
+    event.stopPropagation()
+    // Within the frame, or the vertex could not be picked up again.
+    const {bbox, x_scale, y_scale} = view.frame
+    const [sx, sy] = pixelOf(event)
+    const x = x_scale.invert(Math.min(Math.max(sx, bbox.left + 2), bbox.right - 2))
+    const y = y_scale.invert(Math.min(Math.max(sy, bbox.top + 2), bbox.bottom - 2))
+    moveVertex(factor, pointAt(factor, x, y))
+  })
+  listen("lostpointercapture", () => {
+    if (drag?.moved) {
+      const pick = {factor, points: current.points[factor], epoch: scene.epoch, time: Date.now()}
+      models.picks.data = {json: [JSON.stringify(pick)]}
+    }
+    drag = null
+  })
+}
+
+function moveVertex(factor, point) {
+  const points = current.points[factor].map((old, i) => (i === drag.vertex ? point : old))
+  const moved = point && factorizationOf(factor, points)
+  if (!moved) return
+  current = moved
+  drag.moved = true
+  drawCurrent()
+}

@@ -1,0 +1,76 @@
+"""The page: a store for the visitor, the sidebar that changes it, and the tabs that show it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import panel as pn
+
+from dashboard import style
+from dashboard.controls.crop import crop_controls
+from dashboard.controls.display import display_controls
+from dashboard.controls.downloads import download_controls
+from dashboard.controls.model import ToleranceControls, component_controls
+from dashboard.controls.source import source_controls
+from dashboard.jobs import SessionLoop
+from dashboard.sources import FIRST_EXAMPLE, Loaded, Source
+from dashboard.store import Store
+from dashboard.views.ambiguity import AmbiguityView
+from dashboard.views.data_tab import DataTab
+from dashboard.views.status import status_view
+
+TITLE = "Area of Feasible Solutions"
+
+_PANE = {"height": "100vh", "overflow-y": "auto", "overflow-x": "hidden", "color": style.INK}
+_SIDEBAR = {**_PANE, "background": "#F4F6F8", "border-right": "1px solid #DDE2E7", "padding": "0 6px"}
+_TABS = """
+.bk-header { margin: 0 10px; }
+.bk-tab { font-size: 14px; padding: 4px 16px; }
+"""
+
+pn.extension("filedropper")
+
+
+def build_page(
+    source: Source = FIRST_EXAMPLE, options: Mapping[str, Any] | None = None, loaded: Loaded | None = None
+) -> pn.Row:
+    """One visitor's page, which opens on `source`. Call it within that visitor's session."""
+    loop = SessionLoop(pn.state.curdoc)
+    store = Store(loop)
+
+    def leave(_: object) -> None:
+        store.close()
+        loop.close()
+
+    pn.state.on_session_destroyed(leave)
+    # Not sooner: the browser draws its part of a frame when the frame arrives as a change.
+    pn.state.onload(lambda: loop.post(lambda: store.open(source, options or {}, loaded)))
+    return pn.Row(_sidebar(store), _main(store), sizing_mode="stretch_width", margin=0)
+
+
+def _sidebar(store: Store) -> pn.Column:
+    return pn.Column(
+        style.markup(f"<b style='font-size: 17px'>{TITLE}</b>", margin=(10, 10, 0, 10)),
+        source_controls(store),
+        component_controls(store),
+        ToleranceControls(store).panel,
+        crop_controls(store),
+        display_controls(store),
+        download_controls(store),
+        width=310,
+        styles=_SIDEBAR,
+    )
+
+
+def _main(store: Store) -> pn.Column:
+    data = DataTab(store)
+    tabs = pn.Tabs(
+        ("Data", data.panel),
+        ("Ambiguity", AmbiguityView(store).panel),
+        active=1,
+        stylesheets=[_TABS],
+        sizing_mode="stretch_width",
+    )
+    tabs.param.watch(lambda event: data.set_open(tabs[event.new] is data.panel), "active")
+    return pn.Column(
+        status_view(store), tabs, sizing_mode="stretch_width", styles={**_PANE, "min-width": "0"}
+    )

@@ -1,0 +1,85 @@
+"""The Ambiguity tab: both AFS, their bands, and the verdicts."""
+
+import panel as pn
+
+from afs.reduce.subspace import FACTORS
+from dashboard import style
+from dashboard.controls.widgets import button
+from dashboard.frames.frame import Frame
+from dashboard.store import Store
+from dashboard.views import bands, verdicts
+from dashboard.views.borgen import BorgenPlot
+from dashboard.views.interaction import Interaction
+
+_EXPLANATION = {"background": "#FFF7E0", "border-radius": "6px", "padding": "12px 18px"}
+
+
+class AmbiguityView:
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        planes = {factor: BorgenPlot(factor) for factor in FACTORS}
+        profiles = {factor: bands.BandPlot(factor) for factor in FACTORS}
+        self._parts = (*planes.values(), *profiles.values(), Interaction(store, planes, profiles))
+
+        self._legend = style.caption(margin=(7, 0, 0, 10), min_height=20)
+        self._reset = button(
+            store,
+            "Undo dragging",
+            "Go back from the solution that you dragged to a feasible one near the middle.",
+            lambda: store.analysis.param.update(picked=None),
+            disabled=True,
+            margin=(2, 10, 0, 0),
+        )
+        self._verdicts = style.markup(
+            stylesheets=[verdicts.VERDICT_STYLE], css_classes=["verdicts"], margin=(2, 10)
+        )
+        self._why_empty = style.markup(styles={"font-size": "14px"})
+        self._remedy = button(
+            store, "", "Set both tolerances to the smallest value that works.", self._apply_remedy, "primary"
+        )
+        self._empty = pn.Column(
+            self._why_empty,
+            self._remedy,
+            visible=False,
+            styles=_EXPLANATION,
+            margin=(10, 30),
+            sizing_mode="stretch_width",
+        )
+        self._bands = _row(*(plot.figure for plot in profiles.values()))
+        self.panel = pn.Column(
+            pn.Row(self._legend, self._reset, sizing_mode="stretch_width"),
+            _row(*(plot.figure for plot in planes.values())),
+            self._bands,
+            self._empty,
+            self._verdicts,
+            sizing_mode="stretch_width",
+            stylesheets=[":host(.stale) { opacity: 0.25; filter: grayscale(0.7); pointer-events: none; }"],
+        )
+        self._mark()
+        store.param.watch(lambda event: self._show(event.new), "frame")
+        store.param.watch(lambda *_: self._mark(), ["frame", "waiting", "solve_error"])
+
+    def _show(self, frame: Frame) -> None:
+        for part in self._parts:
+            part.show(frame)
+        empty = frame.result.empty
+        self._legend.object = verdicts.legend(frame)
+        self._reset.disabled = frame.current is frame.result.factorization
+        self._bands.visible, self._empty.visible = not empty, empty
+        self._verdicts.object = "" if empty else verdicts.verdict_table(frame)
+        if empty:
+            self._why_empty.object = f"<b>No feasible solution</b>{verdicts.paragraphs(frame.notes)}"
+            self._remedy.visible = frame.remedy is not None
+            self._remedy.label = f"Use ε = {frame.remedy or 0:g}"
+
+    def _mark(self) -> None:
+        self.panel.css_classes = ["ambiguity", "stale" if self._store.stale else "current"]
+
+    def _apply_remedy(self) -> None:
+        if (eps := self._store.frame.remedy) is not None:
+            self._store.analysis.param.update(eps_c=eps, eps_s=eps)
+
+
+def _row(*figures: object) -> pn.Row:
+    panes = (pn.pane.Bokeh(figure, sizing_mode="stretch_width", margin=0) for figure in figures)
+    return pn.Row(*panes, sizing_mode="stretch_width")

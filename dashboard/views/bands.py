@@ -1,0 +1,39 @@
+"""One factor's bands, with sample profiles, the current ones and an example's truth."""
+
+from afs.reduce.subspace import Factor
+from dashboard import style
+from dashboard.frames.curves import axis_of
+from dashboard.frames.frame import Frame
+from dashboard.views.live_plot import LivePlot
+
+HEIGHT = 285
+_TITLES = {"C": "Feasible concentration profiles", "S": "Feasible spectra"}
+_SCALES = {
+    "maximum": "Scaled to maximum 1",
+    "sum": "Scaled to sum 1",
+    "singular": "Scaled by first singular vector",
+    "weights": "Scaled to weighted sum 1",
+}
+
+
+class BandPlot(LivePlot):
+    def __init__(self, factor: Factor) -> None:
+        super().__init__(factor, "profiles", _TITLES[factor], HEIGHT)
+        plot = self.figure
+        plot.x_range.range_padding, plot.y_range.range_padding = 0, 0.08
+        plot.hspan(y=[0], color=style.INNER_LINE)
+        bands = self.layer("bands", "xs", "ys", "colour")
+        self.fit(plot.patches(source=bands, color="colour", fill_alpha=0.2, line_alpha=0.6))
+        plot.multi_line(source=self.layer("fans", "xs", "ys", "colour"), color="colour", alpha=0.3)
+        self.current = self.browser_layer("current", "xs", "ys", "colour")
+        plot.multi_line(source=self.current, color="colour", line_width=2, line_join="bevel")
+        plot.multi_line(source=self.layer("true_profiles", "xs", "ys"), color=style.INK, line_dash=[4, 4])
+        self.hovered = self.browser_layer("hovered", "xs", "ys")
+        plot.multi_line(source=self.hovered, color=style.HOVER, line_width=2, line_join="bevel")
+        self.basis = self.layer("basis", "axis")
+
+    def show(self, frame: Frame) -> None:
+        axis = axis_of(frame.result.problem.subspace, self.factor)
+        self.figure.xaxis.axis_label = style.plain_label(axis.label)
+        self.figure.yaxis.axis_label = _SCALES[frame.display.scaling]
+        self.send(frame.layers[self.factor])

@@ -1,0 +1,63 @@
+"""One factor's AFS as a Borgen plot, or for two components as the intervals of Lawton and Sylvestre."""
+
+from bokeh.models import Label, Node
+
+from afs.reduce.subspace import Factor
+from dashboard import style
+from dashboard.frames.frame import Frame
+from dashboard.views.live_plot import LivePlot
+
+HEIGHT = 365
+_TITLES = {"C": "Concentration AFS", "S": "Spectral AFS"}
+_COORDINATES = {"C": "y", "S": "x"}
+
+
+class BorgenPlot(LivePlot):
+    def __init__(self, factor: Factor) -> None:
+        super().__init__(factor, "plane", _TITLES[factor], HEIGHT)
+        plot = self.figure
+        plot.xaxis.axis_label, plot.yaxis.axis_label = (_COORDINATES[factor] + index for index in "₁₂")
+        plot.x_range.range_padding, plot.y_range.range_padding = 0.1, 0.18
+        self.fit(plot.scatter(source=self.layer("extent", "x", "y"), fill_color=None, line_color=None))
+        polygons = self.layer("polygons", "xs", "ys", "fill", "line")
+        plot.patches(source=polygons, fill_color="fill", line_color="line")
+        trace = self.layer("trace", "x", "y")
+        plot.scatter(source=trace, marker="square", size=2.5, fill_color=style.FAINT_INK, line_color=None)
+        segments = self.layer("segments", "xs", "ys", "colour", "width")
+        plot.patches(source=segments, color="colour", fill_alpha=0.5, line_width="width", line_join="round")
+        plot.scatter(
+            source=self.layer("marks", "x", "y", "colour"), marker="diamond", size=10, color="colour"
+        )
+        true_points = self.layer("true_points", "x", "y")
+        plot.scatter(source=true_points, marker="cross", size=10, line_color=style.INK, line_width=1.5)
+
+        self.dual = self.browser_layer("dual", "xs", "ys")
+        plot.multi_line(source=self.dual, color=style.HOVER, line_width=2)
+        self.triangle = self.browser_layer("triangle", "xs", "ys", "colour")
+        plot.multi_line(source=self.triangle, color="colour", line_width=1.2)
+        self.vertices = self.browser_layer("vertices", "x", "y", "colour", "marker")
+        plot.scatter(
+            source=self.vertices,
+            marker="marker",
+            size=15,
+            line_color="colour",
+            line_width=2.5,
+            fill_color="white",
+            fill_alpha=0.45,
+        )
+        self.state = Label(
+            name=f"{factor}-state",
+            syncable=False,
+            x=Node(target="frame", symbol="left", offset=6),
+            y=Node(target="frame", symbol="top", offset=4),
+            anchor="top_left",
+            text="",
+            text_font_size="12px",
+            background_fill_color="white",
+            background_fill_alpha=0.8,
+        )
+        plot.add_layout(self.state)
+
+    def show(self, frame: Frame) -> None:
+        self.figure.yaxis.visible = frame.result.n_components > 2
+        self.send(frame.layers[self.factor])

@@ -1,0 +1,68 @@
+"""Connects the plots to the browser's code in js/, which hovers and drags, and hears what was dragged."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from bokeh.models import ColumnDataSource, CustomJS
+
+from afs.reduce.subspace import FACTORS, Factor, Subspace
+from dashboard.frames.frame import Frame
+from dashboard.store import Store
+from dashboard.views.bands import BandPlot
+from dashboard.views.borgen import BorgenPlot
+
+_SCRIPTS = Path(__file__).resolve().parents[1] / "js"
+_CODE = "\n".join((_SCRIPTS / name).read_text("utf-8") for name in ("geometry.js", "interaction.js"))
+
+
+class Interaction:
+    def __init__(
+        self, store: Store, planes: Mapping[Factor, BorgenPlot], bands: Mapping[Factor, BandPlot]
+    ) -> None:
+        self._store = store
+        self._subspace: Subspace | None = None
+        self._epoch = self._serial = 0
+        self._scene = ColumnDataSource({"json": []}, name="scene")
+        picks = ColumnDataSource({"json": []})
+        sides = {
+            factor: {
+                "plane": planes[factor].figure,
+                "dual": planes[factor].dual,
+                "triangle": planes[factor].triangle,
+                "vertices": planes[factor].vertices,
+                "state": planes[factor].state,
+                "profiles": bands[factor].figure,
+                "basis": bands[factor].basis,
+                "current": bands[factor].current,
+                "hovered": bands[factor].hovered,
+            }
+            for factor in FACTORS
+        }
+        # One callback for all events, so that they share the module's state.
+        script = CustomJS(code=_CODE, module=True, args={"scene": self._scene, "picks": picks, **sides})
+        self._scene.js_on_change("data", script)
+        for plane in planes.values():
+            for event in ("mouseenter", "mousemove", "mouseleave"):
+                plane.figure.js_on_event(event, script)
+        picks.on_change("data", lambda attr, old, new: store.guarded(self._hear)(new))
+
+    def show(self, frame: Frame) -> None:
+        subspace = frame.result.problem.subspace
+        self._epoch += subspace is not self._subspace
+        self._subspace = subspace
+        self._serial += 1  # an equal scene must still arrive, to undo a drag that was refused
+        self._scene.data = {
+            "json": [json.dumps(frame.scene | {"epoch": self._epoch, "serial": self._serial})]
+        }
+
+    def _hear(self, data: Mapping[str, Any]) -> None:
+        pick = json.loads(data["json"][0])
+        if pick["epoch"] != self._epoch:  # dragged in a picture of other data
+            return
+        try:
+            self._store.pick(pick["factor"], pick["points"])
+        except Exception:
+            self.show(self._store.frame)
+            raise

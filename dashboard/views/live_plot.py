@@ -1,0 +1,88 @@
+"""A Bokeh plot that is built once, and whose sources are then updated."""
+
+from typing import Any
+
+import numpy as np
+from bokeh.models import (
+    BoxZoomTool,
+    ColumnDataSource,
+    DataRange1d,
+    PanTool,
+    ResetTool,
+    SaveTool,
+    WheelZoomTool,
+)
+from bokeh.plotting import figure
+
+from afs.reduce.subspace import Factor
+from dashboard import style
+from dashboard.frames.curves import Columns
+
+
+class LivePlot:
+    """Sources are named "FACTOR-layer". The ranges follow the data until the user zooms."""
+
+    def __init__(self, factor: Factor, name: str, title: str, height: int) -> None:
+        self.factor = factor
+        self._sources: dict[str, ColumnDataSource] = {}
+        self._sent: dict[str, Columns] = {}
+        pan, wheel = PanTool(), WheelZoomTool(zoom_on_axis=False)
+        self.figure = figure(
+            name=f"{factor}-{name}",
+            title=title,
+            height=height,
+            sizing_mode="stretch_width",
+            x_range=DataRange1d(syncable=False),
+            y_range=DataRange1d(syncable=False),
+            tools=[pan, BoxZoomTool(), wheel, ResetTool(), SaveTool()],
+            active_drag=pan,
+            active_scroll=wheel,
+            toolbar_location="right",
+            min_border_left=64,  # room for most tick labels, so that the frame stays in place
+            outline_line_color="#D5DAE0",
+            lod_threshold=None,
+        )
+        self.figure.toolbar.logo = None
+        self.figure.title.update(text_font_size="13px", text_color=style.INK)
+        self.figure.grid.visible = False
+        for axis in self.figure.axis:
+            axis.update(
+                axis_label_text_font_style="normal",
+                axis_label_text_font_size="12px",
+                axis_label_standoff=3,
+                axis_line_color=style.INNER_LINE,
+                major_tick_line_color=style.INNER_LINE,
+                major_tick_in=0,
+                minor_tick_line_color=None,
+            )
+
+    def layer(self, name: str, *columns: str) -> ColumnDataSource:
+        """A source that `show` fills."""
+        self._sources[name] = self.browser_layer(name, *columns)
+        return self._sources[name]
+
+    def browser_layer(self, name: str, *columns: str) -> ColumnDataSource:
+        """A source whose changes in the browser are not reported to the server."""
+        empty: Columns = {column: [] for column in columns}
+        return ColumnDataSource(empty, name=f"{self.factor}-{name}", syncable=False)
+
+    def fit(self, *renderers: Any) -> None:
+        self.figure.x_range.renderers = self.figure.y_range.renderers = list(renderers)
+
+    def send(self, layers: dict[str, Columns]) -> None:
+        """Update the layers that have changed."""
+        for name, source in self._sources.items():
+            if not _same(layers[name], self._sent.get(name)):
+                source.data = self._sent[name] = layers[name]
+
+
+def _same(first: Any, second: Any) -> bool:
+    if first is second or type(first) is not type(second):
+        return first is second
+    if isinstance(first, dict):
+        return first.keys() == second.keys() and all(_same(first[key], second[key]) for key in first)
+    if isinstance(first, list):
+        return len(first) == len(second) and all(map(_same, first, second))
+    if isinstance(first, np.ndarray):
+        return np.array_equal(first, second, equal_nan=True)
+    return bool(first == second)

@@ -1,0 +1,66 @@
+"""The words around the plots: the legend, and one verdict line for each component."""
+
+import html
+
+from afs.reduce.subspace import FACTORS
+from dashboard import style
+from dashboard.frames.frame import Frame
+
+VERDICT_STYLE = f"""
+table {{ width: 100%; table-layout: fixed; border-collapse: collapse; }}
+td {{ padding: 2px 8px 2px 0; border-top: 1px solid #E8EBEE; vertical-align: top; }}
+b {{ white-space: nowrap; }}
+p {{ margin: 4px 0 0; padding: 3px 8px; background: #FFF7E0; border-radius: 4px; color: {style.INK}; }}
+"""
+
+
+def verdict_table(frame: Frame) -> str:
+    """Each verdict stands below the plots of its factor."""
+    texts = {(verdict.component, verdict.factor): verdict.text for verdict in frame.verdicts}
+    rows = []
+    for component, name in enumerate(frame.names):
+        label = f"<b><span style='color: {style.COLOURS[component]}'>●</span> {html.escape(name)}</b>"
+        cells = (f"<td>{label} &nbsp;{html.escape(texts[component, factor])}</td>" for factor in FACTORS)
+        rows.append(f"<tr>{''.join(cells)}</tr>")
+    return f"<table>{''.join(rows)}</table>{paragraphs(frame.notes)}"
+
+
+def paragraphs(notes: tuple[str, ...]) -> str:
+    return "".join(f"<p>{style.with_subscripts(note)}</p>" for note in notes)
+
+
+def legend(frame: Frame) -> str:
+    region, simplex = ("polygon", "triangle") if frame.result.n_components > 2 else ("interval", "pair")
+    merged = any(len(segment.components) > 1 for segment in frame.result.spectra.segments)
+    colour = style.NEUTRAL if merged else style.COLOURS[0]
+    dots = "".join(f"<circle cx='{x}' cy='{y}' r='1.3'/>" for x, y in ((3, 9), (8, 5), (13, 4), (18, 7)))
+    ring = f"<circle cx='11' cy='6' r='4.5' fill='white' stroke='{style.COLOURS[0]}' stroke-width='2'/>"
+    cross = f"<path d='M0 6h8M4 2v8M11 6h4M18 6h4' stroke='{style.INK}' stroke-width='1.3'/>"
+    entries = [
+        (_box(f"{colour}80", colour), "Feasible", "Each point here is one profile of a feasible solution."),
+        (
+            _box(style.OUTER_FILL, style.OUTER_LINE),
+            f"Outer {region}",
+            "Profiles that are nonnegative within ε.",
+        ),
+        (_box(style.INNER_FILL, style.INNER_LINE), f"Inner {region}", "Every solution has to enclose this."),
+        (f"<g fill='{style.FAINT_INK}'>{dots}</g>", "Data", "The measured spectra, or channels, as points."),
+        (_line(style.INK, 1) + ring, f"Current {simplex}", "One solution; its profiles are the bold curves."),
+        (_line(f"{colour}70", 1), "Sample profiles", "A few feasible profiles from all over each region."),
+        (_line(style.HOVER, 2), "Pointer", "The profile under the pointer, and its dual line opposite."),
+    ]
+    if frame.has_truth:
+        entries.append((cross, "Truth", "The profiles that this example was simulated from."))
+    return "".join(
+        f"<span title='{tip}' style='margin-right: 14px; white-space: nowrap'>"
+        f"<svg width='22' height='12' style='vertical-align: -1px'>{picture}</svg> {name}</span> "
+        for picture, name, tip in entries
+    )
+
+
+def _box(fill: str, line: str) -> str:
+    return f"<rect x='3' y='1' width='18' height='10' fill='{fill}' stroke='{line}'/>"
+
+
+def _line(colour: str, width: int) -> str:
+    return f"<path d='M0 6h22' stroke='{colour}' stroke-width='{width}'/>"

@@ -1,0 +1,136 @@
+"""Start a server and a browser, and work the page as a visitor does."""
+
+import re
+import shutil
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+from playwright.sync_api import expect
+
+ROOT = Path(__file__).parents[2]
+PATIENCE = 120_000  # ms; the first start compiles the kernels
+WINDOW = {"width": 1440, "height": 900}
+
+_SERVE = """
+import sys
+from pathlib import Path
+from dashboard.server import serve
+serve([Path(name) for name in sys.argv[1:]], {}, port=0, open_browser=False)
+"""
+_MODEL = "Bokeh.documents[0].get_model_by_name"
+
+
+def find_chromium():
+    names = ("chromium", "chromium-browser", "google-chrome", "chrome")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def running(*arguments):
+    """The URL that Python prints when run with these arguments."""
+    with subprocess.Popen(
+        [sys.executable, *arguments], cwd=ROOT, stdout=subprocess.PIPE, text=True
+    ) as server:
+        try:
+            yield next(found[0] for line in server.stdout if (found := re.search(r"http://\S+", line)))
+        finally:
+            server.kill()
+
+
+def serving(*paths):
+    return running("-c", _SERVE, *map(str, paths))
+
+
+class Visitor:
+    def __init__(self, browser, url):
+        self.page = browser.new_page(viewport=WINDOW)
+        self.page.set_default_timeout(PATIENCE)
+        expect.set_options(timeout=PATIENCE)
+        self.requests, self.errors = [], []
+        self.page.on("request", lambda request: self.requests.append(request.url))
+        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.page.goto(url)
+
+    def wait_for(self, condition="true"):
+        """Until a current frame is drawn whose scene meets the JavaScript condition."""
+        self.page.wait_for_function(
+            f"""() => {{
+                const json = window.Bokeh?.documents[0]?.get_model_by_name("scene")?.data.json[0]
+                const scene = json && JSON.parse(json)
+                return scene && ({condition})
+            }}"""
+        )
+        self.page.locator(".ambiguity.current").wait_for()
+        self.painted()
+
+    def painted(self):
+        self.page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+
+    @contextmanager
+    def redrawing(self, counter="serial"):
+        """Wait afterwards for a new frame, or with "epoch" for one of other data or another s."""
+        before = self.scene[counter]
+        yield
+        self.wait_for(f"scene.{counter} > {before}")
+
+    @property
+    def scene(self):
+        return self.page.evaluate(f"JSON.parse({_MODEL}('scene').data.json[0])")
+
+    def model(self, name, expression):
+        return self.page.evaluate(f"{_MODEL}('{name}').{expression}")
+
+    def column(self, source, name):
+        plain = "(v) => typeof v === 'object' ? Array.from(v) : v"
+        return self.page.evaluate(f"Array.from({_MODEL}('{source}').data.{name}, {plain})")
+
+    def vertices(self, factor):
+        return np.column_stack([self.column(f"{factor}-vertices", axis) for axis in "xy"])
+
+    def limits(self, plot):
+        return [self.model(plot, f"{axis}_range.{end}") for axis in "xy" for end in ("start", "end")]
+
+    def pixel(self, factor, x, y):
+        return np.array(
+            self.page.evaluate(
+                f"""([x, y]) => {{
+                    const {{frame, canvas_view}} = Bokeh.index.find_one({_MODEL}('{factor}-plane'))
+                    const {{left, top}} = canvas_view.events_el.getBoundingClientRect()
+                    return [left + frame.x_scale.compute(x), top + frame.y_scale.compute(y)]
+                }}""",
+                [float(x), float(y)],
+            )
+        )
+
+    def point_at(self, pixel):
+        self.page.mouse.move(*map(float, pixel), steps=2)
+        self.painted()
+
+    def unfold(self, title):
+        self.page.get_by_text(title, exact=True).click()
+
+    def choose(self, menu, label):
+        self.page.locator(f".{menu} select").select_option(label=label)
+
+    def type(self, field, text):
+        entry = self.page.locator(f".{field} input, .{field} textarea")
+        entry.fill(text)
+        entry.blur()
+
+    def press(self, label):
+        self.page.get_by_role("button", name=label).first.click()
+
+    def upload(self, path):
+        self.page.locator("input.filepond--browser").first.set_input_files(path)
+
+    def download(self, label):
+        self.choose("table", label)
+        with self.page.expect_download() as saved:
+            self.page.get_by_text("Save", exact=True).click()
+        return Path(saved.value.path())
+
+    def shows(self, part, text):
+        expect(self.page.locator(f".{part}")).to_contain_text(text)
