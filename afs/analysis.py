@@ -11,10 +11,11 @@ from afs.dataset import Dataset
 from afs.errors import AFSError
 from afs.factorization import Factorization
 from afs.feasible.compute import compute
+from afs.feasible.method import Method
+from afs.feasible.problem import MAX_COMPONENTS
 from afs.feasible.result import Result
 from afs.feasible.scaling import norm_vector, scaled_band
 from afs.feasible.segment import Segment
-from afs.feasible.solvers import MAX_COMPONENTS
 from afs.progress import Listener, unheard
 from afs.reduce.rank import RankAdvice, advise_rank
 from afs.reduce.subspace import Factor
@@ -28,6 +29,7 @@ class Request:
     n_components: int | None
     eps_c: float | None
     eps_s: float | None
+    method: Method
 
 
 class Analysis(param.Parameterized):
@@ -56,6 +58,7 @@ class Analysis(param.Parameterized):
         label="ε_S",
         doc="How far a spectrum may dip below zero, as a share of its maximum.",
     )
+    method = param.ClassSelector(class_=Method, default=Method(), doc="How the AFS is computed.")
     norm = param.Selector(
         objects={"First singular vector": "singular", "Row sum": "sum", "Own weights": "weights"},
         label="Borgen norm",
@@ -103,7 +106,7 @@ class Analysis(param.Parameterized):
 
     @property
     def request(self) -> Request:
-        return Request(self.cropped, self.n_components, self.eps_c, self.eps_s)
+        return Request(self.cropped, self.n_components, self.eps_c, self.eps_s, self.method)
 
     def solve(self, request: Request, progress: Listener = unheard) -> Result:
         """The result of a request, from any thread. Components keep their order from one to the next."""

@@ -16,6 +16,10 @@ EXAMPLES = {
     "chromatogram": "Protein chromatogram (simulated)",
     "xanes": "XANES series (simulated)",
     "ring": "Ring-shaped AFS (simulated)",
+    "four": "Four separate segments (simulated)",
+    "holes": "Four components, one set with holes (simulated)",
+    "triangular": "Triangular matrix (constructed)",
+    "five": "Five components (simulated)",
     "raman": "Raman reaction series (measured)",
 }
 

@@ -66,6 +66,13 @@ class Factorization:
         likeness = _cosines(other.C, self.C) + _cosines(other.S, self.S)
         return linear_sum_assignment(likeness, maximize=True)[1]
 
+    def order_for_display(self, like: "Factorization | None") -> Indices:
+        """The order of `like` where the shapes agree, or else by when components appear in the series."""
+        if like is not None and (like.C.shape, like.S.shape) == (self.C.shape, self.S.shape):
+            return self.order_like(like)
+        weights = (self.C / np.abs(self.C).max(axis=0)) ** 2
+        return np.argsort(np.arange(len(weights)) @ weights / weights.sum(axis=0))
+
 
 def negativity(profiles: Array) -> Array:
     """-min p / max |p| of each column; below zero for a strictly positive one."""

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -59,3 +60,10 @@ def _compiler(**options: Any) -> Callable[[Function], Function]:
 kernel = _compiler()
 # For long sums and minima, which vectorise only when they may be reordered.
 vector_kernel = _compiler(fastmath=True)
+# For code that allocates nothing. Counting references to its many arrays would cost more than its sums.
+bare_kernel = _compiler(_nrt=False, fastmath={"reassoc", "contract", "nsz"})
+bare_vector_kernel = _compiler(_nrt=False, fastmath=True)
+
+# A constant argument would have its callee compiled once more, for that very value.
+any_int = cast(Callable[[int], int], np.int64)
+any_bool = cast(Callable[[bool], bool], np.bool_)

@@ -1,4 +1,4 @@
-"""Simulated series of three components, with their true factors.
+"""Simulated series, with their true factors.
 
 Every generator takes the number of spectra `k`, the number of channels `n`, the standard deviation of
 white Gaussian `noise` relative to the largest noise-free value, and the `seed` of that noise. The
@@ -103,6 +103,68 @@ def ring(k: int = 60, n: int = 80, noise: float = 0.0, seed: int = 0) -> Example
         noise,
         seed,
     )
+
+
+def four(k: int = 70, n: int = 50, noise: float = 0.0, seed: int = 0) -> Example:
+    """Four species in sequence, whose AFS has four separate segments."""
+    description = (
+        "Four species that follow each other. Each has a separate volume in the three-dimensional AFS."
+    )
+    return _sequence("four", description, 4, 0.0, (k, n), noise, seed)
+
+
+def holes(k: int = 70, n: int = 50, noise: float = 0.0, seed: int = 0) -> Example:
+    """The species of `four` with spectra on an offset, whose AFS is one connected set with holes."""
+    description = (
+        "Four species whose spectra share a background. The segments of the AFS merge into one set with "
+        "holes, so no part of it belongs to one species."
+    )
+    return _sequence("holes", description, 4, 0.5, (k, n), noise, seed)
+
+
+def five(k: int = 80, n: int = 90, noise: float = 0.001, seed: int = 0) -> Example:
+    """Five species in sequence."""
+    description = (
+        "Five species that follow each other. The AFS has four dimensions, so it is shown in projection."
+    )
+    return _sequence("five", description, 5, 0.0, (k, n), noise, seed)
+
+
+def sequence(s: int, k: int, n: int, noise: float = 0.001, seed: int = 0) -> Example:
+    """The series of `five` with any number of species."""
+    return _sequence("five", f"{s} species that follow each other.", s, 0.0, (k, n), noise, seed)
+
+
+def triangular() -> Example:
+    """The 4 × 4 matrix max(j - i + 1, 0) of Sawall and Neymeyr's paper on ray casting."""
+    steps = np.arange(1.0, 5.0)
+    ones = np.triu(np.ones((4, 4)))
+    return _example(
+        "triangular",
+        "A 4 × 4 upper triangular matrix. Its AFS holds a point, a line, a plane figure and a volume.",
+        ("Spectrum number", steps, list(ones.T)),
+        ("Channel number", steps, list(ones)),
+        ("A", "B", "C", "D"),
+        0.0,
+        0,
+    )
+
+
+def _sequence(
+    key: str, description: str, s: int, offset: float, shape: tuple[int, int], noise: float, seed: int
+) -> Example:
+    time, wavelength = np.linspace(0, 10, shape[0]), np.linspace(400, 700, shape[1])
+    places = (np.arange(s) + 0.5) / s
+    concentrations = [_bands(time, (10 * place, 6.5 / s, 1.0)) for place in places]
+    spectra = [
+        offset
+        + _bands(
+            wavelength, (400 + 300 * place, 150 / s, 1.0), (400 + 300 * ((place + 0.4) % 1), 120 / s, 0.3)
+        )
+        for place in places
+    ]
+    rows, columns = ("Time / min", time, concentrations), ("Wavelength / nm", wavelength, spectra)
+    return _example(key, description, rows, columns, tuple("ABCDEFGH"[:s]), noise, seed)
 
 
 def _bands(axis: Array, *bands: Band) -> Array:

@@ -10,6 +10,7 @@ from afs.examples import EXAMPLES, example_path, load_example
 from afs.reduce.rank import advise_rank
 
 SIMULATED = [key for key in EXAMPLES if hasattr(simulate, key)]
+MEASURABLE = [key for key in SIMULATED if key != "triangular"]  # which is one fixed matrix
 
 
 def words(example):
@@ -30,7 +31,7 @@ def test_stored_file_equals_its_generator(key):
         assert_allclose(old, new, rtol=1e-12, atol=1e-14)
 
 
-@pytest.mark.parametrize("key", SIMULATED)
+@pytest.mark.parametrize("key", MEASURABLE)
 def test_data_are_the_truth_plus_the_stated_noise(key):
     example = getattr(simulate, key)(k=130, n=90, noise=0.01, seed=3)
     clean = example.C @ example.S.T
@@ -39,7 +40,7 @@ def test_data_are_the_truth_plus_the_stated_noise(key):
     assert np.std(example.data.values - clean) == pytest.approx(0.01 * clean.max(), rel=0.03)
 
 
-@pytest.mark.parametrize("key", SIMULATED)
+@pytest.mark.parametrize("key", MEASURABLE)
 def test_suggested_number_of_components_is_the_true_one(key):
     example = load_example(key)
     assert advise_rank(example.data.decomposition).suggested == example.n_components == example.C.shape[1]

@@ -1,14 +1,17 @@
 """What a solver is asked, and what it answers."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Protocol
 
 from afs.arrays import Array, Indices
 from afs.factorization import Factorization
 from afs.reduce.subspace import FACTORS, Factor, Subspace
 
+MAX_COMPONENTS = 8
+HORIZON = 1e4  # in whitened coordinates; an AFS that reaches it counts as unbounded
 ROUNDING = 5e-7  # how far a witness may exceed ε, as a share of the profile's maximum
+
+Witness = Callable[[Factor, Array], Factorization | None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,15 +39,32 @@ class Piece:
     points: Array
     dimension: int
     outlines: Sequence[Indices] = ()
+    faces: Indices | None = None
+    components: tuple[int, ...] = ()
 
 
-class Geometry(Protocol):
-    """The solution of a `Problem`, in whitened coordinates."""
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """What a solver found.
 
-    def pieces(self, factor: Factor) -> list[Piece]: ...
+    Attributes:
+        pieces: Each factor's AFS. Their components are those of `reference`.
+        reference: A feasible factorization, or None when none was found.
+        witness: From a factor and a whitened point to a factorization that has it, or None.
+        exact: Whether nothing feasible is left out.
+        final: False for a coarse solution that is still being refined.
+        movement: How far the last refinement moved a band, as a share of its height.
+        notes: Doubts and limits that the user should hear of.
+    """
 
-    def outer(self, factor: Factor) -> list[Array]:
-        """The outlines of the admissible points: open rings, or the ends of intervals for s = 2."""
+    pieces: Mapping[Factor, Sequence[Piece]]
+    reference: Factorization | None
+    witness: Witness
+    exact: bool
+    final: bool = True
+    movement: float | None = None
+    notes: tuple[str, ...] = ()
 
-    def complete(self, factor: Factor, point: Array) -> Array | None:
-        """The points (s, s - 1) of a feasible factorization that starts with this one, if there is one."""
+    @classmethod
+    def nothing(cls, exact: bool) -> "Solution":
+        return cls({"C": (), "S": ()}, None, lambda factor, point: None, exact)

@@ -4,7 +4,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from afs.factorization import Factorization
-from afs.feasible.problem import Problem
+from afs.feasible.contribution import Contribution, contributions_of
+from afs.feasible.method import Method
+from afs.feasible.problem import Problem, Solution
 from afs.feasible.side import Side
 from afs.feasible.tolerance import least_negative
 from afs.feasible.verdict import Verdict, verdicts_of
@@ -27,6 +29,23 @@ class Result:
     spectra: Side
     factorization: Factorization | None = field(repr=False)
     chosen_eps: tuple[Factor, ...]
+    method: Method
+    _solution: Solution = field(repr=False)
+
+    @property
+    def exact(self) -> bool:
+        """Whether nothing feasible is left out. Otherwise the result is an inner approximation."""
+        return self._solution.exact
+
+    @property
+    def final(self) -> bool:
+        """False for a preview."""
+        return self._solution.final
+
+    @property
+    def movement(self) -> float | None:
+        """How far the last refinement moved a band, as a share of its height; None if there was none."""
+        return self._solution.movement
 
     @property
     def n_components(self) -> int:
@@ -59,21 +78,37 @@ class Result:
         return verdicts_of(self.concentrations) + verdicts_of(self.spectra)
 
     @cached_property
+    def contributions(self) -> tuple[Contribution, ...]:
+        """Each component's least and most share of the signal, with the factorizations that reach them."""
+        return contributions_of(self.spectra, self.factorization) if self.factorization else ()
+
+    @cached_property
     def notes(self) -> tuple[str, ...]:
         """What a reader should know about this result, in plain sentences."""
         if self.empty:
             return (self._why_empty(),)
+        notes = [] if self.exact else [self._how_approximate()]
         if any(verdict.merged for verdict in self.verdicts):
-            return (
+            notes.append(
                 "Components have merged into one segment: they can turn into each other without leaving "
-                "the feasible set, so their shared band says little about any one of them.",
+                "the feasible set, so their shared band says little about any one of them."
             )
-        return ()
+        return (*notes, *self._solution.notes)
+
+    def _how_approximate(self) -> str:
+        if not self.final:
+            return "A coarse first answer: the segments and bands are still growing."
+        note = "An inner approximation: every point is feasible, but the true bands may be wider."
+        if self.movement is None:
+            return note
+        moved = f"{100 * self.movement:.2g}%" if self.movement >= 1e-5 else "under 0.001%"
+        return f"{note} The last refinement moved them by {moved} of their height."
 
     def _why_empty(self) -> str:
         start = (
-            f"Nothing is feasible at ε_C = {self.eps_c:g} and ε_S = {self.eps_s:g}: every factorization "
-            f"with {self.n_components} components has a profile that dips further below zero."
+            f"Nothing {'is feasible' if self.exact else 'feasible was found'} at ε_C = {self.eps_c:g} and "
+            f"ε_S = {self.eps_s:g}: every factorization with {self.n_components} components "
+            f"{'' if self.exact else 'that the search reached '}has a profile that dips further below zero."
         )
         if self.smallest_eps is None:
             return (

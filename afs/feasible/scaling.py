@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from afs.arrays import Array, homogeneous
 from afs.errors import AFSError
-from afs.feasible.planar.regions import profile_plane
+from afs.feasible.planar.admissible import profile_plane
 from afs.feasible.segment import Segment, envelope, extreme_points
 from afs.feasible.side import Side
 from afs.reduce.subspace import FACTOR_NAMES
@@ -81,8 +81,8 @@ def scaled_band(
 def _peak_changes(side: Side, segment: Segment) -> Array:
     """Where the maximum passes to another channel. Between such points, p / max p has no extreme."""
     subspace = side.problem.subspace
-    if segment.dimension == 0:
-        return segment.points
+    if segment.dimension == 0 or subspace.s > 3:
+        return segment.points[:0]
     unit = subspace.unit(side.factor)
     borders = profile_plane(subspace, side.factor).peak_borders
     crossed = shapely.intersection(whitened_shape(segment, unit), borders)

@@ -17,11 +17,12 @@ class Segment:
 
     Attributes:
         points: (p, s - 1) feasible points that outline the piece.
-        dimension: 0 for a point, 1 for a line, 2 for an area.
-        measure: Its length or area; 0 for a point.
+        dimension: 0 for a point, 1 for a line, 2 for an area, 3 for a volume, and so on.
+        measure: Its length, area or volume; 0 for a point, and NaN where it is not computed.
         band: (lower, upper), the envelope of `basis @ [1, *x]` over the piece.
         components: The components that it stands for, from 0; several where their pieces have merged.
         outlines: Paths of indices into `points`. Around an area they are closed, and holes run clockwise.
+        faces: (f, 3) triangles of indices into `points`, for s = 4. Around a volume they close and face out.
     """
 
     points: Array
@@ -30,14 +31,25 @@ class Segment:
     band: tuple[Array, Array]
     components: tuple[int, ...]
     outlines: tuple[Indices, ...]
+    faces: Indices
 
     @classmethod
     def of(cls, piece: Piece, basis: Array, unit: Array, components: tuple[int, ...]) -> "Segment":
         points = frozen(piece.points * unit)
         band = envelope(basis, homogeneous(extreme_points(points)))
-        paths = [points[outline] for outline in piece.outlines]
-        measure = sum(map(signed_area if piece.dimension == 2 else _length, paths), 0.0)
-        return cls(points, piece.dimension, measure, band, components, tuple(piece.outlines))
+        faces = np.empty((0, 3), np.int64) if piece.faces is None else piece.faces
+        measure = _measure(piece.dimension, [points[outline] for outline in piece.outlines], points[faces])
+        return cls(points, piece.dimension, measure, band, components, tuple(piece.outlines), faces)
+
+
+def _measure(dimension: int, paths: list[Array], triangles: Array) -> float:
+    if len(triangles):
+        a, b, c = np.moveaxis(triangles - triangles[0, 0], 1, 0)
+        normals = np.cross(b - a, c - a)
+        return float((a * normals).sum() / 6 if dimension == 3 else np.linalg.norm(normals, axis=1).sum() / 2)
+    if dimension and not paths:
+        return np.nan
+    return sum(map(signed_area if dimension == 2 else _length, paths), 0.0)
 
 
 def extreme_points(points: Array) -> Array:

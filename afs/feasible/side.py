@@ -7,12 +7,13 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from afs.arrays import Array, frozen
+from afs.arrays import Array, Indices, frozen
 from afs.errors import AFSError
 from afs.factorization import Factorization
-from afs.feasible.problem import Geometry, Problem
+from afs.feasible.planar.regions import CONSTRUCTION_SLACK, admissible_rings
+from afs.feasible.problem import Problem, Solution, Witness
 from afs.feasible.segment import Segment, signed_area
-from afs.feasible.solvers import witness_of
+from afs.feasible.spatial.outer import outer_volume
 from afs.reduce.subspace import FACTOR_NAMES, OTHER, Factor
 
 _OFF_SUBSPACE = 1e-6  # share of a profile's norm that may lie outside the subspace of noise-free data
@@ -34,16 +35,29 @@ class Side:
     basis: Array = field(repr=False)
     segments: tuple[Segment, ...] = field(repr=False)
     problem: Problem = field(repr=False)
-    _geometry: Geometry = field(repr=False)
+    _witness: Witness = field(repr=False)
+
+    @classmethod
+    def of(cls, problem: Problem, solution: Solution, factor: Factor, order: Indices) -> "Side":
+        """`order` lists the solution's components as they are to be numbered."""
+        basis, unit, number = problem.subspace.basis(factor), problem.subspace.unit(factor), np.argsort(order)
+        segments = [
+            Segment.of(piece, basis, unit, tuple(sorted(number[list(piece.components)].tolist())))
+            for piece in solution.pieces[factor]
+        ]
+        return cls(
+            factor, basis, tuple(sorted(segments, key=lambda one: one.components)), problem, solution.witness
+        )
 
     def witness(self, x: ArrayLike) -> Factorization | None:
-        """A feasible factorization whose first component has this point, or None if there is none."""
+        """A feasible factorization that has this point, or None if none is found."""
         point = np.atleast_1d(np.asarray(x, dtype=float))
         if point.shape != (self.problem.subspace.s - 1,):
             raise AFSError(f"A point has {self.problem.subspace.s - 1} coordinates, not {point.shape}.")
         if not (self.segments and np.isfinite(point).all()):
             return None
-        return witness_of(self.problem, self._geometry, self.factor, point / self._unit)
+        found = self._witness(self.factor, point / self._unit)
+        return found if found and self.problem.admits(found) else None
 
     def contains(self, profile: ArrayLike) -> bool:
         """Whether a profile, at any positive scale, is feasible.
@@ -67,12 +81,17 @@ class Side:
 
     @cached_property
     def outer(self) -> tuple[Array, ...]:
-        """Open rings (p, 2) around the admissible points; for s = 2 the ends (2, 1) of intervals."""
-        return tuple(frozen(ring * self._unit) for ring in self._geometry.outer(self.factor))
+        """The admissible points: open rings (p, 2), or for s = 2 intervals (2, 1); none for s > 3."""
+        return tuple(frozen(ring * self._unit) for ring in self._admissible(self.factor))
 
     @cached_property
     def outer_measure(self) -> float:
-        """The area of the outer polygon, or the length of the outer interval."""
+        """The length, area or volume of the admissible points; NaN for s > 4."""
+        subspace = self.problem.subspace
+        if subspace.s > 4:
+            return np.nan
+        if subspace.s == 4:
+            return outer_volume(subspace.rows[self.factor], self.problem.eps(self.factor)) * self._unit.prod()
         return sum((signed_area(ring) if ring.shape[1] == 2 else np.ptp(ring) for ring in self.outer), 0.0)
 
     @cached_property
@@ -83,7 +102,7 @@ class Side:
         """
         subspace, other = self.problem.subspace, OTHER[self.factor]
         nothing = np.empty((0, subspace.s - 1))
-        if not (rings := self._geometry.outer(other)):
+        if not (rings := self._admissible(other)):
             return nothing
         points = np.concatenate(rings)
         if subspace.s == 2:
@@ -104,6 +123,11 @@ class Side:
         floor = max(_TRACE_FLOOR * scores[:, 0].max(), _TRACE_NOISE_DEVIATIONS * subspace.noise)
         leading = np.where(scores[:, 0] > min(floor, scores[:, 0].max() / 4), scores[:, 0], np.nan)
         return frozen(scores[:, 1:] / leading[:, None] * self._unit)
+
+    def _admissible(self, factor: Factor) -> list[Array]:
+        s = self.problem.subspace.s
+        rings = admissible_rings(self.problem, factor, CONSTRUCTION_SLACK) if s <= 3 else []
+        return rings if s == 3 else [np.array([[ring[:, 0].min()], [ring[:, 0].max()]]) for ring in rings]
 
     @property
     def _unit(self) -> Array:

@@ -7,9 +7,11 @@ import numpy as np
 from afs.arrays import homogeneous
 from afs.caching import kept_on_first_argument
 from afs.factorization import Factorization
-from afs.feasible.planar.regions import bounded_below
+from afs.feasible.planar.solve import any_factorization
 from afs.feasible.problem import Problem
-from afs.feasible.solvers import exact_geometry, some_factorization
+from afs.feasible.spatial.rules import factorization_of
+from afs.feasible.spatial.seeds import least_negative_states
+from afs.feasible.unbounded import bounded_below
 from afs.reduce.subspace import FACTORS, Factor, Subspace
 from afs.rounding import rounded_down, rounded_up
 
@@ -31,11 +33,16 @@ class LeastNegative:
 @kept_on_first_argument
 def least_negative(subspace: Subspace) -> LeastNegative | None:
     """None when no ε gives a bounded AFS that is not empty."""
+    if subspace.s > 3:
+        states, needed = least_negative_states(subspace)
+        return (
+            LeastNegative(rounded_up(needed[0], 3), factorization_of(subspace, states[0]))
+            if len(states)
+            else None
+        )
 
     def feasible_at(eps: float) -> Factorization | None:
-        problem = Problem(subspace, eps, eps)
-        geometry = exact_geometry(problem)
-        return some_factorization(problem, geometry, geometry.pieces("S"))
+        return any_factorization(Problem(subspace, eps, eps))
 
     if found := feasible_at(0.0):
         return LeastNegative(0.0, found)

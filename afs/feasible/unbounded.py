@@ -1,16 +1,43 @@
-"""What to tell the user when admissible profiles run off to infinity."""
+"""When admissible profiles run off to infinity, and what to tell the user then."""
 
 import numpy as np
 
-from afs.arrays import Array, homogeneous
+from afs.arrays import Array
+from afs.caching import kept_on_first_argument
 from afs.errors import UnboundedError
+from afs.feasible.planar.admissible import profile_plane
+from afs.feasible.problem import HORIZON
+from afs.feasible.spatial.outer import least_runaway_eps
 from afs.reduce.subspace import FACTOR_NAMES, Factor, Subspace
 from afs.rounding import rounded_down
 
 
+@kept_on_first_argument
+def bounded_below(subspace: Subspace, factor: Factor) -> float:
+    """An ε up to which the admissible points are bounded, a little short of the limit; 0 if there is none."""
+    if subspace.s > 3:
+        limit = 0.8 * least_runaway_eps(subspace.rows[factor])
+        return limit if limit > 1e-4 else 0.0
+    low, high = 1e-9, 1.0
+    while high > 1.005 * low:
+        middle = float(np.sqrt(low * high))
+        rings = profile_plane(subspace, factor).admissible(middle, 1e-9)
+        low, high = (middle, high) if runaway_in(rings, subspace.s) is None else (low, middle)
+    return low if low > 1e-9 else 0.0
+
+
+def runaway_in(rings: list[Array], s: int) -> Array | None:
+    """A point of these rings that lies on the horizon."""
+    for ring in rings:
+        distance = np.abs(ring[:, : s - 1]).max(axis=1)
+        if distance.max() > 0.99 * HORIZON:
+            return ring[distance.argmax(), : s - 1]
+    return None
+
+
 def unbounded_error(subspace: Subspace, factor: Factor, runaway: Array, limit: float) -> UnboundedError:
-    """`runaway` is a far admissible point, and `limit` an ε up to which there is none (0 if unknown)."""
-    peak = subspace.axis(factor)[np.argmax(homogeneous(runaway) @ subspace.rows[factor])]
+    """`runaway` are a far profile's coefficients, and `limit` an ε that admits none (0 if there is none)."""
+    peak = subspace.axis(factor)[np.argmax(runaway @ subspace.rows[factor])]
     remedy = (
         f"Lower ε_{factor} to {rounded_down(limit, 2):g} or less, crop that part, or use fewer components."
         if limit > 0

@@ -24,7 +24,7 @@ class Verdict:
         factor: "C" or "S".
         unique: Whether only one profile is feasible.
         band_width: The widest gap of the band around all its segments, as a share of the band's height.
-        area_share: Its segments' measure over that of the outer polygon.
+        area_share: Its segments' measure over that of the outer polygon; NaN where that is not computed.
         segments: How many segments it has.
         merged: Whether it shares a segment with another component, so that the band is not its own.
     """

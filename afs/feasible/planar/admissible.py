@@ -12,10 +12,11 @@ import numpy as np
 import shapely
 
 from afs.arrays import Array, Indices
+from afs.caching import kept_on_first_argument
 from afs.feasible.planar.polygon import with_room
+from afs.feasible.problem import HORIZON
 from afs.jit import kernel, vector_kernel
-
-HORIZON = 1e4  # in whitened coordinates; a region that reaches it counts as unbounded
+from afs.reduce.subspace import Factor, Subspace
 
 # A convex polygon has one row a vertex, which also describes the edge that starts there.
 X, Y, LINE_0, LINE_X, LINE_Y, SOURCE, CHECKED = range(7)
@@ -58,6 +59,14 @@ class ProfilePlane:
         edges = _boundary_edges(self.rows, vertices, cells, float(eps), slack * least_maximum)
         points, ends = _join(edges)
         return [ring for ring in np.split(points, ends[:-1].tolist()) if len(ring) >= 3]
+
+
+@kept_on_first_argument
+def profile_plane(subspace: Subspace, factor: Factor) -> ProfilePlane:
+    """For two components nothing depends on the second coordinate, and regions are strips."""
+    rows = np.zeros((3, subspace.rows[factor].shape[1]))
+    rows[: subspace.s] = subspace.rows[factor]
+    return ProfilePlane(rows)
 
 
 @vector_kernel

@@ -19,12 +19,10 @@ class BorgenPlane:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
 
-    def outer(self, factor: Factor) -> list[Array]:
-        return admissible_rings(self._problem, factor, CONSTRUCTION_SLACK)
-
     def pieces(self, factor: Factor) -> list[Piece]:
         chains, lenient = self._chains(factor, CONSTRUCTION_SLACK), self._chains(factor, TEST_SLACK)
-        return pieces_of(feasible_polygons(self.outer(factor), chains, lenient))
+        rings = admissible_rings(self._problem, factor, CONSTRUCTION_SLACK)
+        return pieces_of(feasible_polygons(rings, chains, lenient))
 
     def complete(self, factor: Factor, point: Array) -> Array | None:
         for slack in (TEST_SLACK, WITNESS_SLACK):

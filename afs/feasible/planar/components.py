@@ -6,14 +6,18 @@ import shapely
 from afs.arrays import Array
 from afs.errors import AFSError
 from afs.factorization import Factorization
-from afs.feasible.problem import Geometry, Piece, Problem
-from afs.feasible.solvers import piece_witness, some_factorization
+from afs.feasible.problem import Piece, Problem, Witness
 from afs.reduce.subspace import Factor
 
 
-def central_factorization(
-    problem: Problem, geometry: Geometry, spectral: list[Piece]
-) -> Factorization | None:
+def piece_witness(witness: Witness, factor: Factor, piece: Piece) -> Factorization | None:
+    """A witness of the piece's middle, or failing that of one of its points."""
+    picks = np.unique(np.linspace(0, len(piece.points) - 1, 8).astype(int))
+    candidates = (piece.points.mean(axis=0), *piece.points[picks])
+    return next(filter(None, (witness(factor, point) for point in candidates)), None)
+
+
+def central_factorization(problem: Problem, witness: Witness, spectral: list[Piece]) -> Factorization | None:
     """A feasible factorization, through the middles of the pieces where those make one."""
     if len(spectral) == problem.subspace.s:
         try:
@@ -22,29 +26,21 @@ def central_factorization(
                 return middle
         except AFSError:
             pass
-    return some_factorization(problem, geometry, spectral)
-
-
-def in_order(factorization: Factorization, like: Factorization | None) -> Factorization:
-    """Components ordered as in `like`, or else by when they appear in the series."""
-    if like is not None and (like.C.shape, like.S.shape) == (factorization.C.shape, factorization.S.shape):
-        return factorization.reordered(factorization.order_like(like))
-    weights = (factorization.C / np.abs(factorization.C).max(axis=0)) ** 2
-    return factorization.reordered(np.argsort(np.arange(len(weights)) @ weights / weights.sum(axis=0)))
+    return next(filter(None, (piece_witness(witness, "S", piece) for piece in spectral)), None)
 
 
 def components_of(
-    problem: Problem, geometry: Geometry, factor: Factor, pieces: list[Piece], reference: Factorization
+    witness: Witness, factor: Factor, pieces: list[Piece], reference: Factorization
 ) -> list[tuple[int, ...]]:
     """For each piece, the components of `reference` that lie in it, or else the one most like it."""
-    vertices = reference.points(factor) / problem.subspace.unit(factor)
+    vertices = reference.points(factor) / reference.subspace.unit(factor)
     homes = np.argmin([_distances(piece, vertices) for piece in pieces], axis=0)
     labels = []
     for index, piece in enumerate(pieces):
         if index in homes:
             labels.append(tuple(np.flatnonzero(homes == index).tolist()))
-        elif witness := piece_witness(problem, geometry, factor, piece):
-            labels.append((int(np.argmin(witness.order_like(reference))),))
+        elif found := piece_witness(witness, factor, piece):
+            labels.append((int(np.argmin(found.order_like(reference))),))
         else:
             labels.append((int(np.argmin(_distances(piece, vertices))),))
     return labels

@@ -21,9 +21,6 @@ class Intervals:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
 
-    def outer(self, factor: Factor) -> list[Array]:
-        return [np.array(ends)[:, None] for ends in self._admissible(factor, CONSTRUCTION_SLACK)]
-
     def pieces(self, factor: Factor) -> list[Piece]:
         return [
             Piece(np.array([[low], [high]]), 1, [np.arange(2)])

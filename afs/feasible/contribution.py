@@ -1,0 +1,65 @@
+"""How little and how much of the signal each component can carry: the bounds of MCR-BANDS."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from afs.factorization import Factorization
+from afs.feasible.side import Side
+from afs.feasible.spatial.batch import Solver
+from afs.feasible.spatial.local import CONTRIBUTION
+from afs.feasible.spatial.pool import thinned
+from afs.feasible.spatial.rules import factorization_of, states_of
+
+_STARTS = 12  # from each segment
+
+
+@dataclass(frozen=True)
+class Contribution:
+    """The least and most ‖c sᵀ‖ / ‖C Sᵀ‖ of a component that a local solver finds, and their witnesses."""
+
+    component: int
+    least: float
+    most: float
+    least_at: Factorization
+    most_at: Factorization
+
+
+def signal_shares(factorization: Factorization) -> np.ndarray:
+    """(s,) ‖c sᵀ‖ / ‖C Sᵀ‖ of each component."""
+    state = states_of(factorization.subspace, factorization.T[None])[0]
+    sigma = factorization.subspace.sigma
+    return np.linalg.norm(state, axis=1).reshape(2, -1).prod(axis=0) / np.linalg.norm(sigma / sigma[0])
+
+
+def contributions_of(spectra: Side, reference: Factorization) -> tuple[Contribution, ...]:
+    return tuple(_contribution(spectra, reference, component) for component in range(len(reference.T)))
+
+
+def _contribution(spectra: Side, reference: Factorization, component: int) -> Contribution:
+    subspace, solver = reference.subspace, Solver(spectra.problem)
+    starts, places = [reference], [component]
+    for segment in spectra.segments:
+        if component in segment.components:
+            for point in segment.points[thinned(np.arange(len(segment.points)), _STARTS)]:
+                if witness := spectra.witness(point):
+                    starts.append(witness)
+                    places.append(int(np.abs(witness.points("S") - point).sum(axis=1).argmin()))
+    states, found = states_of(subspace, np.array([start.T for start in starts])), []
+    for sign in (-1.0, 1.0):
+        objectives = np.full((len(states), 2, subspace.s), sign)
+        reached, ok = solver.maximise(states, np.array(places), objectives, 1e-8, kind=CONTRIBUTION)
+        ends = [factorization_of(subspace, state) for state in np.where(ok[:, None, None], reached, states)]
+        shares = [float(signal_shares(end)[place]) for end, place in zip(ends, places, strict=True)]
+        best = int(np.argmax(sign * np.array(shares)))
+        found.append((shares[best], _placed(ends[best], places[best], reference, component)))
+    (least, least_at), (most, most_at) = found
+    return Contribution(component, least, most, least_at, most_at)
+
+
+def _placed(found: Factorization, place: int, reference: Factorization, component: int) -> Factorization:
+    """Ordered like the reference, but with the profile in `place` as the given component."""
+    order = found.order_like(reference)
+    order[order == place] = order[component]
+    order[component] = place
+    return found.reordered(order)

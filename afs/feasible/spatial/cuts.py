@@ -1,0 +1,209 @@
+"""The few inequalities that matter near a state, out of the thousands that a problem has."""
+
+import numpy as np
+
+from afs.arrays import Array
+from afs.feasible.spatial.profiles import evaluate, extreme, position, worst_break
+from afs.feasible.spatial.rules import FLOOR, KIND, SLOT, START, STOP, UNIMODAL, Rules
+from afs.feasible.spatial.workspace import (
+    BLOCK,
+    CUT_SLOT,
+    CUTS,
+    IDLE,
+    MINUS,
+    NEXT_FREE,
+    PINS,
+    PLUS,
+    TASK_SLOT,
+    Workspace,
+)
+from afs.jit import any_int, bare_kernel
+
+# Shares of a profile's maximum. Cuts are widened by SLACK, so that a flat AFS has an inside.
+SLACK = 1e-9
+FEASIBLE = 3e-8
+_TIGHT = 1e-6
+_MOST_IDLE = 3  # projections that a cut may sit out before it is dropped
+
+
+@bare_kernel
+def _remember(work: Workspace, slot: int, block: int, plus: int, minus: int) -> int:
+    """Store a cut and return its place, or -1 if it is known."""
+    cuts, count = work.cuts, work.counts[CUTS]
+    for cut in range(count):
+        if cuts[cut, PLUS] == plus and cuts[cut, BLOCK] == block and cuts[cut, MINUS] == minus:
+            return -1
+    if count < len(cuts):
+        work.counts[CUTS] += 1
+    else:
+        count = work.counts[NEXT_FREE]
+        while work.is_active[count] or cuts[count, BLOCK] < 0:
+            count = (count + 1) % len(cuts)
+        work.counts[NEXT_FREE] = (count + 1) % len(cuts)
+    cuts[count, CUT_SLOT], cuts[count, BLOCK], cuts[count, IDLE] = slot, block, 0
+    cuts[count, PLUS], cuts[count, MINUS] = plus, minus
+    work.is_active[count] = 0
+    return count
+
+
+@bare_kernel
+def _fill_values(rules: Rules, work: Workspace, block: int) -> int:
+    """Evaluate the block for `work.short[0]`, unless the one before did, and count its values."""
+    blocks = rules.blocks
+    start, stop = blocks[block, START], blocks[block, STOP]
+    if _opens_slot(rules, block) or blocks[block - 1, START] != start or blocks[block - 1, STOP] != stop:
+        evaluate(rules.table, start, stop, work.short[0], work.values)
+    return stop - start
+
+
+@bare_kernel
+def _opens_slot(rules: Rules, block: int) -> bool:
+    return block == 0 or rules.blocks[block - 1, SLOT] != rules.blocks[block, SLOT]
+
+
+@bare_kernel
+def violation(rules: Rules, work: Workspace, state: Array, relax: float, gather: bool) -> float:
+    """The worst excess over a tolerance plus `relax`. Notes the state's peaks and broken cuts.
+
+    With `gather` it also notes the cuts that only just hold, which a solve from here will need.
+    """
+    s, worst = state.shape[1], -np.inf
+    for block in range(len(rules.blocks)):
+        slot, start, kind = rules.blocks[block, SLOT], rules.blocks[block, START], rules.blocks[block, KIND]
+        opens = _opens_slot(rules, block)
+        if opens:
+            for axis in range(s):
+                work.short[0, axis] = state[slot, axis]
+        values = work.values[: _fill_values(rules, work, block)]
+        if opens:
+            work.height[slot] = extreme(values, 1.0)
+            if not work.height[slot] > 0:
+                return np.inf
+            work.peak[slot] = start + position(values, work.height[slot])
+        allowed = (rules.tolerances[block] + relax) * work.height[slot]
+        enough = allowed - _TIGHT * work.height[slot] * gather
+        depth, low, high = worst_break(kind, values, work.tops, work.peak[slot] - start, enough)
+        worst = max(worst, (depth - allowed) / work.height[slot])
+        if depth > enough:
+            _remember(work, slot, block, start + low, start + high if high >= 0 else 0)
+            if gather and kind == FLOOR:
+                _gather(work, values, slot, block, start, -enough, s)
+    slot = work.counts[TASK_SLOT]
+    for pin in range(work.counts[PINS]):
+        value = 0.0
+        for axis in range(s):
+            value += work.pins[pin, axis] * state[slot, axis]
+        worst = max(worst, -value / state[slot, 0] if state[slot, 0] > 0 else np.inf)
+    return worst
+
+
+@bare_kernel
+def _gather(
+    work: Workspace, values: Array, slot: int, block: int, start: int, below: float, most: int
+) -> None:
+    for index in range(len(values)):
+        if values[index] < below and most > 0:
+            _remember(work, slot, block, start + index, 0)
+            most -= 1
+
+
+@bare_kernel
+def start_task(work: Workspace, slot: int, pins: Array) -> None:
+    """Forget the last task, so that a result does not depend on which thread ran what."""
+    work.counts[CUTS] = work.counts[NEXT_FREE] = 0
+    work.counts[TASK_SLOT], work.counts[PINS] = slot, len(pins)
+    for pin in range(len(pins)):
+        for axis in range(pins.shape[1]):
+            work.pins[pin, axis] = pins[pin, axis]
+        _remember(work, slot, any_int(-1), pin, any_int(0))
+
+
+@bare_kernel
+def linearise(rules: Rules, work: Workspace, state: Array, relax: float, least_margin: float) -> None:
+    """Express the cuts in the step from a state that `violation` has just seen."""
+    s = state.shape[1]
+    for slot in range(s):
+        squares = 0.0
+        for axis in range(s):
+            squares += state[slot, axis] ** 2
+        work.short[1, slot] = np.sqrt(squares)
+    for slot in range(2 * s):
+        own = slot % s
+        for move in range(s - 1):
+            other = move + (move >= own)
+            # A unit step then changes no profile by more than its own size.
+            ratio = work.short[1, own] / work.short[1, other]
+            scale = min(ratio, 1 / ratio) * (1 if slot < s else -1)
+            for axis in range(s):
+                work.moves[slot, move, axis] = scale * state[slot - own + other, axis]
+    kept, cuts = 0, work.cuts
+    for cut in range(work.counts[CUTS]):
+        cuts[cut, IDLE] = 0 if work.is_active[cut] else cuts[cut, IDLE] + 1
+        if cuts[cut, BLOCK] >= 0 and (cuts[cut, IDLE] > _MOST_IDLE or _crossed_by_peak(rules, work, cut)):
+            continue
+        for column in range(cuts.shape[1]):
+            cuts[kept, column] = cuts[cut, column]
+        work.is_active[kept] = 0
+        _express(rules, work, state, kept, relax, least_margin)
+        kept += 1
+    work.counts[CUTS] = kept
+
+
+@bare_kernel
+def _crossed_by_peak(rules: Rules, work: Workspace, cut: int) -> bool:
+    low, high, peak = work.cuts[cut, PLUS], work.cuts[cut, MINUS], work.peak[work.cuts[cut, CUT_SLOT]]
+    return rules.blocks[work.cuts[cut, BLOCK], KIND] == UNIMODAL and (high - low) * (peak - low) > 0
+
+
+@bare_kernel
+def _express(
+    rules: Rules, work: Workspace, state: Array, cut: int, relax: float, least_margin: float
+) -> None:
+    s, table, row = state.shape[1], rules.table, work.short[1]
+    slot, block = work.cuts[cut, CUT_SLOT], work.cuts[cut, BLOCK]
+    plus, minus = work.cuts[cut, PLUS], work.cuts[cut, MINUS]
+    if block < 0:
+        unit = state[slot, 0]
+        for axis in range(s):
+            row[axis] = work.pins[plus, axis]
+    else:
+        unit, peak, tolerance = work.height[slot], work.peak[slot], rules.tolerances[block] + relax
+        for axis in range(s):
+            row[axis] = table[axis, plus] - table[axis, minus] + tolerance * table[axis, peak]
+    value, squares = SLACK * unit, 1e-300
+    for axis in range(s):
+        value += row[axis] * state[slot, axis]
+    for move in range(s - 1):
+        slope = 0.0
+        for axis in range(s):
+            slope += row[axis] * work.moves[slot, move, axis]
+        work.normal[cut, move] = slope
+        squares += slope * slope
+    length = np.sqrt(squares)
+    for move in range(s - 1):
+        work.normal[cut, move] /= length
+    work.margin[cut], work.weight[cut] = max(value / length, least_margin), length / unit
+
+
+@bare_kernel
+def add_broken_cuts(rules: Rules, work: Workspace, state: Array, relax: float, least_margin: float) -> bool:
+    """Add each block's worst cut after the linearised step; False if none is new."""
+    s, step, added = state.shape[1], work.vectors[0], False
+    for block in range(len(rules.blocks)):
+        slot, start, kind = rules.blocks[block, SLOT], rules.blocks[block, START], rules.blocks[block, KIND]
+        top = 0.0
+        for axis in range(s):
+            value = state[slot, axis]
+            for move in range(s - 1):
+                value += step[work.variable[slot, move]] * work.moves[slot, move, axis]
+            work.short[0, axis] = value
+            top += value * rules.table[axis, work.peak[slot]]
+        allowed = (rules.tolerances[block] + relax) * top + 2 * SLACK * work.height[slot]
+        values = work.values[: _fill_values(rules, work, block)]
+        depth, low, high = worst_break(kind, values, work.tops, work.peak[slot] - start, allowed)
+        if depth > allowed:
+            cut = _remember(work, slot, block, start + low, start + high if high >= 0 else 0)
+            if cut >= 0:
+                _express(rules, work, state, cut, relax, least_margin)
+                added = True
+    return added

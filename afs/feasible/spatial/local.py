@@ -1,0 +1,217 @@
+"""The local solver: projected steps along an objective, each followed by Newton steps back to feasibility.
+
+The current state is always feasible, so wherever a solve stops, it holds a witness.
+"""
+
+import numpy as np
+
+from afs.arrays import Array, Indices
+from afs.feasible.problem import HORIZON
+from afs.feasible.spatial.cuts import FEASIBLE, linearise, start_task, violation
+from afs.feasible.spatial.projection import dot, project
+from afs.feasible.spatial.rules import Rules
+from afs.feasible.spatial.workspace import TASK_SLOT, Workspace
+from afs.jit import any_bool, any_int, bare_kernel
+
+# An objective is two rows g and h. With t the slot's coefficients and w those of its partner slot:
+RATIO = 0  # g·t / h·t
+CONTRIBUTION = 1  # g[0] |t| |w|
+FAILED, SOLVED, RAN_AWAY = range(3)
+
+LONGEST_STEP = 0.6  # longer ones could leap to another segment
+_STRONGEST_PULL = 300.0
+
+
+@bare_kernel
+def _copy(source: Array, target: Array) -> None:
+    for row in range(source.shape[0]):
+        for column in range(source.shape[1]):
+            target[row, column] = source[row, column]
+
+
+@bare_kernel
+def _take_step(rules: Rules, work: Workspace, state: Array, share: float, out: Array) -> bool:
+    """Move the task's own factor by a share of the step, and invert for the other; False if singular."""
+    s, matrix = state.shape[1], work.matrix
+    own = s if work.counts[TASK_SLOT] >= s else 0
+    for row in range(s):
+        for axis in range(s):
+            value = 0.0
+            for move in range(s - 1):
+                value += work.vectors[0, work.variable[own + row, move]] * work.moves[own + row, move, axis]
+            out[own + row, axis] = matrix[row, axis] = state[own + row, axis] + share * value
+            matrix[row, s + axis] = 1.0 if axis == row else 0.0
+    for column in range(s):
+        pivot = column
+        for row in range(column + 1, s):
+            if abs(matrix[row, column]) > abs(matrix[pivot, column]):
+                pivot = row
+        divisor = matrix[pivot, column]
+        if not 1e-14 < abs(divisor) < 1e14:
+            return False
+        for index in range(column, 2 * s):
+            value = matrix[pivot, index] / divisor
+            matrix[pivot, index] = matrix[column, index]
+            matrix[column, index] = value
+        for row in range(s):
+            if row != column:
+                multiple = matrix[row, column]
+                for index in range(column, 2 * s):
+                    matrix[row, index] -= multiple * matrix[column, index]
+    for row in range(s):
+        moved, dual = out[own + row], out[s - own + row]
+        for axis in range(s):
+            dual[axis] = rules.sigma[axis] * matrix[axis, s + row]
+        balance = np.sqrt(np.sqrt(dot(dual, dual) / dot(moved, moved)))
+        for axis in range(s):
+            moved[axis] *= balance
+            dual[axis] /= balance
+    return True
+
+
+@bare_kernel
+def _restore(rules: Rules, work: Workspace, state: Array, relax: float, excess: float) -> bool:
+    """Newton steps, in place, from a state whose `violation` was just found to be `excess`."""
+    step, longest = work.vectors[0], LONGEST_STEP
+    for _ in range(10):
+        if excess <= FEASIBLE or excess == np.inf:
+            break
+        linearise(rules, work, state, relax, -np.inf)
+        for index in range(len(step)):
+            step[index] = 0.0
+        if not project(rules, work, state, relax, -np.inf):
+            return False
+        length = np.sqrt(dot(step, step))
+        if length > longest or not _take_step(rules, work, state, 1.0, state):
+            return False
+        longest = max(0.8 * length, 0.5 * longest)
+        excess = violation(rules, work, state, relax, any_bool(False))
+    return excess <= FEASIBLE
+
+
+@bare_kernel
+def _value(state: Array, slot: int, kind: int, objective: Array) -> float:
+    own, partner = state[slot], state[(slot + state.shape[1]) % len(state)]
+    if kind == CONTRIBUTION:
+        return objective[0, 0] * np.sqrt(dot(own, own) * dot(partner, partner))
+    below = dot(objective[1], own)
+    return dot(objective[0], own) / below if below > 0 else -np.inf
+
+
+@bare_kernel
+def _gradient(work: Workspace, state: Array, slot: int, kind: int, objective: Array, value: float) -> None:
+    gradient, s = work.vectors[4], state.shape[1]
+    for index in range(len(gradient)):
+        gradient[index] = 0.0
+    for moved in (slot, (slot + s) % (2 * s)):
+        row = state[moved]
+        for move in range(s - 1):
+            change, slope = work.moves[moved, move], 0.0
+            if kind == CONTRIBUTION:
+                slope = value * dot(row, change) / dot(row, row)
+            elif moved == slot:
+                slope = (dot(objective[0], change) - value * dot(objective[1], change)) / dot(
+                    objective[1], row
+                )
+            gradient[work.variable[moved, move]] += slope
+
+
+@bare_kernel
+def _runs_away(state: Array) -> bool:
+    for row in state:  # noqa: SIM110 (numba has no generator expressions)
+        if row[0] * HORIZON < np.sqrt(dot(row, row)):
+            return True
+    return False
+
+
+@bare_kernel
+def _climb(
+    rules: Rules, work: Workspace, state: Array, kind: int, objective: Array, tolerance: float, longest: float
+) -> int:
+    """Raise the objective, in place, from a feasible state that `violation` has just seen."""
+    slot, step, gradient, trial = work.counts[TASK_SLOT], work.vectors[0], work.vectors[4], work.trial
+    value, radius, pull = _value(state, slot, kind, objective), longest, _STRONGEST_PULL / 10
+    for _ in range(60):
+        linearise(rules, work, state, 0.0, 0.0)
+        _gradient(work, state, slot, kind, objective, value)
+        steepness = np.sqrt(dot(gradient, gradient))
+        if not steepness > tolerance:
+            break
+        for index in range(len(step)):
+            step[index] = pull * gradient[index] / steepness
+        if not project(rules, work, state, 0.0, 0.0):
+            pull /= 4
+            if pull < 1e-3:
+                break
+            continue
+        length = np.sqrt(dot(step, step))
+        share = min(1.0, radius / length)
+        promised = share * dot(gradient, step)
+        if not promised > tolerance:
+            break
+        gain = -np.inf
+        if _take_step(rules, work, state, share, trial) and _restore(
+            rules, work, trial, 0.0, violation(rules, work, trial, 0.0, any_bool(False))
+        ):
+            if _runs_away(trial):
+                _copy(trial, state)
+                return RAN_AWAY
+            gain = _value(trial, slot, kind, objective) - value
+        if gain > 0:
+            _copy(trial, state)
+            value += gain
+        else:
+            violation(rules, work, state, 0.0, any_bool(False))
+        if gain > 0.6 * promised:
+            radius = min(2 * radius, longest)
+            pull = min(pull * (4 if share == 1 else 1), _STRONGEST_PULL)
+        elif gain < 0.25 * promised:
+            radius, pull = share * length / 3, pull * share / 3
+    return SOLVED
+
+
+@bare_kernel
+def maximise_each(
+    rules: Rules,
+    work: Workspace,
+    states: Array,
+    slots: Indices,
+    pins: Array,
+    objectives: Array,
+    tolerances: Array,
+    kind: int,
+    longest: float,
+    outcomes: Indices,
+) -> None:
+    """Bring each state within its pins (m, p, s), then maximise its objective (m, 2, s), in place."""
+    for task in range(len(states)):
+        state = states[task]
+        start_task(work, slots[task], pins[task])
+        if not _restore(rules, work, state, 0.0, violation(rules, work, state, 0.0, any_bool(True))):
+            outcomes[task] = FAILED
+        elif _runs_away(state):
+            outcomes[task] = RAN_AWAY
+        else:
+            outcomes[task] = _climb(rules, work, state, kind, objectives[task], tolerances[task], longest)
+
+
+@bare_kernel
+def tighten_each(rules: Rules, work: Workspace, states: Array, excesses: Array) -> None:
+    """Lower each state's excess over the tolerances as far as it will go, in place; 0 if it is feasible."""
+    trial = work.trial
+    for task in range(len(states)):
+        state, share = states[task], 0.3
+        start_task(work, any_int(0), work.pins[:0])
+        excess = violation(rules, work, state, 0.0, any_bool(False))
+        for _ in range(300):
+            if excess <= FEASIBLE or excess == np.inf or share < 3e-4:
+                break
+            aim = excess * (1 - share)
+            _copy(state, trial)
+            if _restore(rules, work, trial, aim, violation(rules, work, trial, aim, any_bool(True))):
+                before, excess = excess, violation(rules, work, trial, 0.0, any_bool(False))
+                _copy(trial, state)
+                share = min(1.6 * share, 1.0) if excess < before or share < 1 else 0.0
+            else:
+                share /= 3
+        excesses[task] = 0.0 if excess <= FEASIBLE else excess

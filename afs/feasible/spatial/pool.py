@@ -1,0 +1,75 @@
+"""Every feasible state found so far, and which segment each of its points lies in.
+
+A *member* is one slot of one state, numbered state × 2s + slot. It carries a *label*, which it inherits
+from the member that it was moved from. Labels that are shown to be connected form a *group*: a segment.
+"""
+
+import numpy as np
+
+from afs.arrays import Array, Indices
+from afs.reduce.subspace import Factor
+
+Group = int  # the lowest of its labels; label % 2s is the slot of the state that it began in
+
+
+class Pool:
+    def __init__(self, s: int) -> None:
+        self.s, self.size = s, 0
+        self._states, self._labels = np.empty((256, 2 * s, s)), np.empty((256, 2 * s), np.int64)
+        self._group_of = np.empty(0, np.int64)
+        self.origins: list[Array] = []  # the state that each 2s labels began in
+
+    def add_family(self, state: Array) -> None:
+        """Add a state whose points are not yet known to be connected to any other."""
+        labels = len(self._group_of) + np.arange(2 * self.s)
+        self._group_of = np.r_[self._group_of, labels]
+        self.origins.append(state)
+        self.add_labelled(state[None], labels[None])
+
+    def add(self, states: Array, sources: Indices) -> Indices:
+        """Add states that were reached from these members, and return the members that they became."""
+        first = self.size
+        self.add_labelled(states, self._labels[sources // (2 * self.s)])
+        return np.arange(first, self.size) * 2 * self.s + self.slots(sources)
+
+    def add_labelled(self, states: Array, labels: Indices) -> None:
+        first, self.size = self.size, self.size + len(states)
+        if self.size > len(self._states):
+            self._states = np.resize(self._states, (2 * self.size, 2 * self.s, self.s))
+            self._labels = np.resize(self._labels, (2 * self.size, 2 * self.s))
+        self._states[first : self.size], self._labels[first : self.size] = states, labels
+
+    def join(self, first: Group, second: Group) -> None:
+        low, high = sorted(self._group_of[[first, second]])
+        self._group_of[self._group_of == high] = low
+
+    def groups(self, factor: Factor | None = None) -> list[Group]:
+        return [int(group) for group in np.unique(self._group_of) if factor in (None, self.factor(group))]
+
+    def labels_in(self, group: Group) -> Indices:
+        return np.flatnonzero(self._group_of == group)
+
+    def factor(self, group: Group) -> Factor:
+        return "S" if group % (2 * self.s) < self.s else "C"
+
+    def members(self, group: Group, since: int = 0) -> Indices:
+        """The group's members, in the states from number `since` on."""
+        return since * 2 * self.s + np.flatnonzero((self._group_of == group)[self._labels[since : self.size]])
+
+    def group_of(self, members: Indices) -> Indices:
+        return self._group_of[self._labels.reshape(-1)[members]]
+
+    def slots(self, members: Indices) -> Indices:
+        return members % (2 * self.s)
+
+    def states(self, members: Indices) -> Array:
+        return self._states[members // (2 * self.s)]
+
+    def points(self, members: Indices) -> Array:
+        coefficients = self._states.reshape(-1, self.s)[members]
+        return coefficients[:, 1:] / coefficients[:, :1]
+
+
+def thinned(members: Indices, most: int) -> Indices:
+    """At most this many, evenly through the list."""
+    return members if len(members) <= most else members[np.linspace(0, len(members) - 1, most).astype(int)]

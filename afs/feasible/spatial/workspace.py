@@ -1,0 +1,75 @@
+"""The scratch arrays of one thread's local solver.
+
+A step E replaces spectrum i by Sᵢ + Σⱼ Eᵢⱼ Sⱼ, and so, to first order, profile j by Cⱼ - Σᵢ Eᵢⱼ Cᵢ.
+Its diagonal is zero. That leaves s (s - 1) variables, of which each slot depends on only s - 1.
+
+A *cut* is one linear inequality on a slot: the value at one column, less that at another, plus the
+block's tolerance times the value at the peak, is not negative. A *pin* is a cut that a task adds.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from afs.arrays import Array, Indices
+from afs.feasible.spatial.rules import START, STOP, Rules
+
+CUT_SLOT, BLOCK, PLUS, MINUS, IDLE = range(5)  # a pin has BLOCK -1, and its number in PLUS
+CUTS, ACTIVE, PINS, TASK_SLOT, NEXT_FREE = range(5)
+
+
+class Workspace(NamedTuple):
+    counts: Indices  # CUTS, ACTIVE, ...
+    values: Array  # one block's values
+    tops: Array  # their running maximum
+    peak: Indices  # (2s,) the column of each slot's maximum at the current state
+    height: Array  # (2s,) that maximum
+    variable: Indices  # (2s, s - 1) the variables that move each slot
+    moves: Array  # (2s, s - 1, s) and how they move its coefficients
+    pins: Array
+    cuts: Indices
+    normal: Array  # (cuts, s - 1) of unit length
+    margin: Array  # a cut holds when margin + normal · step >= 0
+    weight: Array  # from the units of margin to shares of the profile's maximum
+    is_active: Indices
+    active: Indices  # the active cuts, whose normals are Rᵀ Q
+    multiplier: Array
+    Q: Array
+    R: Array
+    vectors: Array  # (4, variables): the step, and scratch
+    short: Array  # (2, 8) scratch coefficients, zero beyond s
+    matrix: Array  # (s, 2s) scratch for inverting
+    trial: Array  # (2s, s)
+
+
+def new_workspace(rules: Rules, pins: int) -> Workspace:
+    s = len(rules.sigma)
+    size = s * (s - 1)
+    room = 6 * size + 4 * len(rules.blocks) + pins
+    longest = int((rules.blocks[:, STOP] - rules.blocks[:, START]).max())
+    numbers = np.zeros((s, s), np.int64)
+    off_diagonal = ~np.eye(s, dtype=bool)
+    numbers[off_diagonal] = np.arange(size)
+    return Workspace(
+        counts=np.zeros(5, np.int64),
+        values=np.zeros(longest),
+        tops=np.zeros(longest),
+        peak=np.zeros(2 * s, np.int64),
+        height=np.zeros(2 * s),
+        variable=np.r_[numbers[off_diagonal], numbers.T[off_diagonal]].reshape(2 * s, s - 1),
+        moves=np.zeros((2 * s, s - 1, s)),
+        pins=np.zeros((pins, s)),
+        cuts=np.zeros((room, 5), np.int64),
+        normal=np.zeros((room, s - 1)),
+        margin=np.zeros(room),
+        weight=np.zeros(room),
+        is_active=np.zeros(room, np.int64),
+        active=np.zeros(size, np.int64),
+        multiplier=np.zeros(size),
+        Q=np.zeros((size, size)),
+        R=np.zeros((size, size)),
+        vectors=np.zeros((5, size)),
+        short=np.zeros((2, 8)),
+        matrix=np.zeros((s, 2 * s)),
+        trial=np.zeros((2 * s, s)),
+    )
