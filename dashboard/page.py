@@ -12,6 +12,7 @@ from dashboard.controls.downloads import download_controls
 from dashboard.controls.model import ToleranceControls, component_controls
 from dashboard.controls.source import source_controls
 from dashboard.jobs import SessionLoop
+from dashboard.scripts import script
 from dashboard.sources import FIRST_EXAMPLE, Loaded, Source
 from dashboard.store import Store
 from dashboard.views.ambiguity import AmbiguityView
@@ -42,6 +43,7 @@ def build_page(
         loop.close()
 
     pn.state.on_session_destroyed(leave)
+    pn.state.curdoc.js_on_event("document_ready", script("upload.js"))
     # Not sooner: the browser draws its part of a frame when the frame arrives as a change.
     pn.state.onload(lambda: loop.post(lambda: store.open(source, options or {}, loaded)))
     return pn.Row(_sidebar(store), _main(store), sizing_mode="stretch_width", margin=0)

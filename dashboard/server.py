@@ -22,7 +22,7 @@ def serve(paths: list[Path], read_options: dict[str, Any], *, port: int, open_br
     options = {name: value for name, value in read_options.items() if value is not None}
     loaded = _read_ahead(source, options)
     try:
-        port = port or _free_port()
+        port = port or free_port()
         server = get_server(
             lambda: build_page(source, options, loaded),
             port=port,
@@ -55,7 +55,7 @@ def _read_ahead(source: Source, options: dict[str, Any]) -> Loaded | None:
         raise
 
 
-def _free_port() -> int:
+def free_port() -> int:
     """The port has to be known before the server starts, since it names the origins that may connect."""
     with socket.socket() as probe:
         probe.bind((ADDRESS, 0))

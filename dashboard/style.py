@@ -8,7 +8,7 @@ import panel as pn
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#F0E442")
-NEUTRAL = "#7D8590"
+NEUTRAL = "#94846C"
 INK = "#1F2933"
 FAINT_INK = "#56616D"
 ALARM = "#B3261E"

@@ -7,7 +7,7 @@ import numpy as np
 import panel as pn
 
 from afs.arrays import Array
-from dashboard.controls.upload import drop_zone
+from dashboard.controls.upload import DropZone
 from dashboard.controls.widgets import WIDE, Inputs, fold, parse_number
 from dashboard.sources import Upload
 from dashboard.store import Store
@@ -67,4 +67,4 @@ def _weight_controls(store: Store, setting: str, label: str) -> pn.Column:
 
     inputs.on(numbers, lambda text: analysis.param.update({setting: parse_weights(text)}))
     store.param.watch(clear, "loaded")
-    return pn.Column(numbers, drop_zone(store, paste, _MAX_WEIGHT_BYTES), sizing_mode="stretch_width")
+    return pn.Column(numbers, DropZone(store, paste, _MAX_WEIGHT_BYTES), sizing_mode="stretch_width")

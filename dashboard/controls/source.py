@@ -9,7 +9,7 @@ from afs.dataset import MAX_VALUES
 from afs.examples import EXAMPLES
 from dashboard import style
 from dashboard.controls.reading import reading_controls
-from dashboard.controls.upload import drop_zone
+from dashboard.controls.upload import DropZone
 from dashboard.controls.widgets import WIDE, Inputs, heading
 from dashboard.sources import Bundled, Source
 from dashboard.store import Store
@@ -18,13 +18,14 @@ _TIP = (
     "Choose an example, or drop a series of spectra as text, .xlsx, .npy, .npz or .mat "
     f"with up to {MAX_VALUES // 10**6} million values."
 )
+_LINES = "div > div { margin-bottom: 4px; font-size: 12px; line-height: 1.35; }"
 _OWN = "own file"
 
 
 def source_controls(store: Store) -> pn.Column:
     examples = {title: key for key, title in EXAMPLES.items()}
     menu = pn.widgets.Select(options=examples, css_classes=["source"], **WIDE)
-    summary = style.caption(css_classes=["understood"], margin=(2, 10, 6, 10))
+    summary = style.caption(css_classes=["understood"], margin=(2, 10), stylesheets=[_LINES])
     inputs = Inputs(store)
     last_file: tuple[Source, dict[str, object]] | None = None
 
@@ -42,7 +43,7 @@ def source_controls(store: Store) -> pn.Column:
                 menu.param.update(options={**examples, f"File: {source.name}": _OWN}, value=_OWN)
 
     def show_summary(*_: object) -> None:
-        summary.object = "<br>".join(map(html.escape, _understood(store)))
+        summary.object = "".join(f"<div>{html.escape(line)}</div>" for line in _understood(store))
 
     inputs.on(menu, choose)
     store.param.watch(show_source, ["source", "read_options"])
@@ -50,7 +51,7 @@ def source_controls(store: Store) -> pn.Column:
     return pn.Column(
         heading("Data", _TIP),
         menu,
-        drop_zone(store, lambda upload: store.open(upload, {})),
+        DropZone(store, lambda upload: store.open(upload, {})),
         summary,
         reading_controls(store),
         sizing_mode="stretch_width",

@@ -12,16 +12,18 @@ from dashboard.sources import Upload
 from dashboard.store import Store
 
 _STYLE = """
+:host { min-height: 54px; }
 .filepond--root { margin-bottom: 0; font-size: 13px; }
-.filepond--panel-root { background: white; border: 1px dashed #A3ADB8; }
-.filepond--root .filepond--drop-label { min-height: 3.6em; }
+.filepond--root .filepond--drop-label {
+  min-height: 52px; box-sizing: border-box; background: white; border: 1px dashed #A3ADB8; border-radius: 4px;
+}
 """
 
 
-class CappedDropper(pn.widgets.FileDropper):
-    """Panel's own checks the size only in the browser, and decodes and joins chunks on the event loop."""
+class DropZone(pn.widgets.FileDropper):
+    """Panel's dropper checks the size only in the browser, and decodes and joins chunks on the event loop."""
 
-    def __init__(self, store: Store, receive: Callable[[Upload], None], limit: int) -> None:
+    def __init__(self, store: Store, receive: Callable[[Upload], None], limit: int = MAX_BYTES) -> None:
         super().__init__(chunk_size=4_000_000, previews=[], stylesheets=[_STYLE], width=None, **WIDE)
         self._take = store.guarded(self._take_chunk)
         self._receive, self._limit = receive, limit
@@ -44,14 +46,3 @@ class CappedDropper(pn.widgets.FileDropper):
         if chunk["chunk"] == chunk["total_chunks"]:
             upload, self._chunks = Upload(self._name, tuple(self._chunks)), None
             self._receive(upload)
-
-
-def drop_zone(store: Store, receive: Callable[[Upload], None], limit: int = MAX_BYTES) -> pn.Column:
-    """After each file it is empty again, so that it never names one that is no longer in use."""
-
-    def renew(upload: Upload) -> None:
-        zone.objects = [CappedDropper(store, renew, limit)]
-        receive(upload)
-
-    zone = pn.Column(CappedDropper(store, renew, limit), sizing_mode="stretch_width")
-    return zone

@@ -17,7 +17,8 @@ WIDE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (4, 10)}
 _SMALL_BUTTON = ".bk-btn { padding: 3px 10px; font-size: 12px; }"
 _FOLD = """
 :host(.card) { box-shadow: none; outline: none; border-top: 1px solid #DDE2E7; border-radius: 0; }
-.card-header { background: none; box-shadow: none; outline: none; border: none; padding: 0; }
+.card-header { background: none; box-shadow: none !important; border: none; padding: 0 0 0 8px; }
+.card-header:not(:focus-visible) { outline: none !important; }
 """
 
 

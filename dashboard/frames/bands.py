@@ -1,10 +1,12 @@
 """The layers of a band plot: each segment's band and fan of sample profiles, and an example's truth."""
 
+from typing import Any
+
 import numpy as np
 
 from afs.caching import kept_on_first_argument
 from afs.feasible.fan import fan_points
-from afs.feasible.scaling import scaled_band, scaled_profiles
+from afs.feasible.scaling import scaled_band
 from afs.feasible.side import Side
 from afs.reduce.subspace import Factor, Subspace
 from dashboard.frames.curves import Columns, axis_of, curve, joined, path_columns
@@ -17,13 +19,10 @@ FAN_PROFILES = 5  # for each component of a segment
 
 def band_layers(side: Side, display: Display, truth: Truth | None) -> dict[str, Columns]:
     axis, weights = axis_of(side.problem.subspace, side.factor), display.weights[side.factor]
-    bands, fans = [], []
+    bands = []
     for segment in side.segments:
         lower, upper = scaled_band(side, segment, display.scaling, weights)
         bands.append(np.concatenate([curve(axis, lower), curve(axis, upper)[::-1]]))
-        points = fan_points(side, segment, FAN_PROFILES * len(segment.components))
-        profiles = scaled_profiles(side, points, display.scaling, weights)
-        fans.append(joined(curve(axis, profile) for profile in profiles))
     colours = [colour_of(segment.components) for segment in side.segments]
 
     true = []
@@ -33,10 +32,20 @@ def band_layers(side: Side, display: Display, truth: Truth | None) -> dict[str, 
         true = [joined(curve(axis, profile) for profile in (profiles / scale).T)]
     return {
         "bands": path_columns(bands, colour=colours),
-        "fans": path_columns(fans, colour=colours),
         "true_profiles": path_columns(true),
         "basis": _basis_columns(side.problem.subspace, side.factor),
     }
+
+
+def fans(side: Side) -> list[dict[str, Any]]:
+    """Each segment's sample points. The browser makes their profiles, which would be slow to send."""
+    return [
+        {
+            "colour": colour_of(segment.components),
+            "points": fan_points(side, segment, FAN_PROFILES * len(segment.components)).tolist(),
+        }
+        for segment in side.segments
+    ]
 
 
 @kept_on_first_argument

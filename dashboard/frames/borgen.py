@@ -7,7 +7,7 @@ from afs.feasible.scaling import displayed
 from afs.feasible.segment import Segment
 from afs.feasible.side import Side
 from dashboard import style
-from dashboard.frames.curves import MAX_CURVE_POINTS, Columns, joined, path_columns
+from dashboard.frames.curves import MAX_CURVE_POINTS, Columns, compact, joined, path_columns
 from dashboard.frames.truth import Truth
 
 _TINY = 0.015  # of the plot's extent; a smaller segment also gets a marker
@@ -36,7 +36,7 @@ def borgen_layers(side: Side, norm: Array, truth: Truth | None) -> dict[str, Col
         true = _flat(displayed(coefficients[:, 1:] / coefficients[:, :1], norm))
     widths = [1.5 if segment.dimension == side.basis.shape[1] - 1 else 4 for segment in side.segments]
     return {
-        "extent": {"x": extent[:, 0].tolist(), "y": extent[:, 1].tolist()},
+        "extent": _point_columns(extent),
         "polygons": path_columns(
             [outer, inner],
             fill=[style.OUTER_FILL, style.INNER_FILL],
@@ -85,4 +85,4 @@ def _extent(paths: list[Array]) -> Array:
 
 
 def _point_columns(points: Array) -> Columns:
-    return {"x": points[:, 0].copy(), "y": points[:, 1].copy()}
+    return {"x": compact(points[:, 0]), "y": compact(points[:, 1])}

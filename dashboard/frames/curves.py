@@ -11,6 +11,7 @@ from afs.caching import kept_on_first_argument
 from afs.reduce.subspace import Factor, Subspace
 
 MAX_CURVE_POINTS = 1600
+_SHORT = 300
 
 Columns = dict[str, Any]  # the data of one Bokeh source
 
@@ -66,9 +67,20 @@ def joined(paths: Iterable[Array]) -> Array:
 
 
 def path_columns(paths: list[Array], **styles: list[Any]) -> Columns:
-    """One row for each path (p, 2). Axis values keep double precision: they may be time stamps."""
+    """One row for each path (p, 2)."""
     return {
-        "xs": [np.ascontiguousarray(path[:, 0]) for path in paths],
-        "ys": [np.ascontiguousarray(path[:, 1]) for path in paths],
+        "xs": [compact(path[:, 0]) for path in paths],
+        "ys": [compact(path[:, 1]) for path in paths],
         **styles,
     }
+
+
+def compact(values: Array) -> np.ndarray | list[float]:
+    """The form that reaches the browser soonest: each array travels as two messages of its own."""
+    if len(values) <= _SHORT:
+        return values.tolist()
+    with np.errstate(over="ignore"):
+        single = values.astype(np.float32)
+    # Not so for time stamps, or for a tiny segment far from the origin.
+    exact_enough = np.nanmax(np.abs(single - values)) <= 1e-6 * (np.nanmax(values) - np.nanmin(values))
+    return single if exact_enough else values.copy()

@@ -13,7 +13,7 @@ from afs.feasible.verdict import Verdict
 from afs.reduce.rank import advise_rank
 from afs.reduce.subspace import FACTORS, Factor
 from dashboard import style
-from dashboard.frames.bands import band_layers
+from dashboard.frames.bands import band_layers, fans
 from dashboard.frames.borgen import borgen_layers
 from dashboard.frames.curves import MAX_CURVE_POINTS, Columns, axis_of
 from dashboard.frames.scales import Display
@@ -67,6 +67,7 @@ def build_frame(
             "tilt": (norm[1:] / norm[0]).tolist(),
             "scaling": None if scaling is None else scaling.tolist(),
             "descending": axis_of(subspace, factor).descending,
+            "fans": fans(side),
         }
     scene = {
         "s": s,

@@ -31,7 +31,9 @@ function takeScene(next) {
   scene = next
   if (drag === null) current = scene.points && factorizationOf("S", scene.points)
   for (const factor of FACTORS) {
-    const {tilt, scaling, descending} = scene.sides[factor]
+    const {tilt, scaling, descending, fans} = scene.sides[factor]
+    const colour = fans.flatMap((fan) => fan.points.map(() => fan.colour))
+    models[factor].fans.data = {...curvesOf(factor, fans.flatMap((fan) => fan.points)), colour}
     models[factor].profiles.x_range.flipped = descending
     resetZoomOnChange(models[factor].plane, [scene.epoch, tilt])
     resetZoomOnChange(models[factor].profiles, [scene.epoch, scaling])

@@ -19,7 +19,8 @@ class AmbiguityView:
         self._store = store
         planes = {factor: BorgenPlot(factor) for factor in FACTORS}
         profiles = {factor: bands.BandPlot(factor) for factor in FACTORS}
-        self._parts = (*planes.values(), *profiles.values(), Interaction(store, planes, profiles))
+        self._plots: list[BorgenPlot | bands.BandPlot] = [*planes.values(), *profiles.values()]
+        self._interaction = Interaction(store, planes, profiles)
 
         self._legend = style.caption(margin=(7, 0, 0, 10), min_height=20)
         self._reset = button(
@@ -58,10 +59,18 @@ class AmbiguityView:
         self._mark()
         store.param.watch(lambda event: self._show(event.new), "frame")
         store.param.watch(lambda *_: self._mark(), ["frame", "waiting", "solve_error"])
+        # Last of all changes. One of layout makes Bokeh paint at once, which fails and spoils the canvas
+        # if a source earlier in the same message is still being taken in.
+        store.param.watch(lambda event: self._send(event.new), "frame", precedence=1)
+
+    def _send(self, frame: Frame) -> None:
+        for plot in self._plots:
+            plot.send(frame.layers[plot.factor])
+        self._interaction.show(frame)
 
     def _show(self, frame: Frame) -> None:
-        for part in self._parts:
-            part.show(frame)
+        for plot in self._plots:
+            plot.show_axes(frame)
         empty = frame.result.empty
         self._legend.object = verdicts.legend(frame)
         self._reset.disabled = frame.current is frame.result.factorization
@@ -82,4 +91,4 @@ class AmbiguityView:
 
 def _row(*figures: object) -> pn.Row:
     panes = (pn.pane.Bokeh(figure, sizing_mode="stretch_width", margin=0) for figure in figures)
-    return pn.Row(*panes, sizing_mode="stretch_width")
+    return pn.Row(*panes, sizing_mode="stretch_width", margin=(0, 8, 0, 0))

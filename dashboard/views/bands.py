@@ -24,7 +24,8 @@ class BandPlot(LivePlot):
         plot.hspan(y=[0], color=style.INNER_LINE)
         bands = self.layer("bands", "xs", "ys", "colour")
         self.fit(plot.patches(source=bands, color="colour", fill_alpha=0.2, line_alpha=0.6))
-        plot.multi_line(source=self.layer("fans", "xs", "ys", "colour"), color="colour", alpha=0.3)
+        self.fans = self.browser_layer("fans", "xs", "ys", "colour")
+        plot.multi_line(source=self.fans, color="colour", alpha=0.3)
         self.current = self.browser_layer("current", "xs", "ys", "colour")
         plot.multi_line(source=self.current, color="colour", line_width=2, line_join="bevel")
         plot.multi_line(source=self.layer("true_profiles", "xs", "ys"), color=style.INK, line_dash=[4, 4])
@@ -32,8 +33,7 @@ class BandPlot(LivePlot):
         plot.multi_line(source=self.hovered, color=style.HOVER, line_width=2, line_join="bevel")
         self.basis = self.layer("basis", "axis")
 
-    def show(self, frame: Frame) -> None:
+    def show_axes(self, frame: Frame) -> None:
         axis = axis_of(frame.result.problem.subspace, self.factor)
         self.figure.xaxis.axis_label = style.plain_label(axis.label)
         self.figure.yaxis.axis_label = _SCALES[frame.display.scaling]
-        self.send(frame.layers[self.factor])

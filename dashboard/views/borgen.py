@@ -58,6 +58,5 @@ class BorgenPlot(LivePlot):
         )
         plot.add_layout(self.state)
 
-    def show(self, frame: Frame) -> None:
+    def show_axes(self, frame: Frame) -> None:
         self.figure.yaxis.visible = frame.result.n_components > 2
-        self.send(frame.layers[self.factor])

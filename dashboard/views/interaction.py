@@ -2,19 +2,16 @@
 
 import json
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
-from bokeh.models import ColumnDataSource, CustomJS
+from bokeh.models import ColumnDataSource
 
 from afs.reduce.subspace import FACTORS, Factor, Subspace
 from dashboard.frames.frame import Frame
+from dashboard.scripts import script
 from dashboard.store import Store
 from dashboard.views.bands import BandPlot
 from dashboard.views.borgen import BorgenPlot
-
-_SCRIPTS = Path(__file__).resolve().parents[1] / "js"
-_CODE = "\n".join((_SCRIPTS / name).read_text("utf-8") for name in ("geometry.js", "interaction.js"))
 
 
 class Interaction:
@@ -35,17 +32,18 @@ class Interaction:
                 "state": planes[factor].state,
                 "profiles": bands[factor].figure,
                 "basis": bands[factor].basis,
+                "fans": bands[factor].fans,
                 "current": bands[factor].current,
                 "hovered": bands[factor].hovered,
             }
             for factor in FACTORS
         }
         # One callback for all events, so that they share the module's state.
-        script = CustomJS(code=_CODE, module=True, args={"scene": self._scene, "picks": picks, **sides})
-        self._scene.js_on_change("data", script)
+        callback = script("geometry.js", "interaction.js", scene=self._scene, picks=picks, **sides)
+        self._scene.js_on_change("data", callback)
         for plane in planes.values():
             for event in ("mouseenter", "mousemove", "mouseleave"):
-                plane.figure.js_on_event(event, script)
+                plane.figure.js_on_event(event, callback)
         picks.on_change("data", lambda attr, old, new: store.guarded(self._hear)(new))
 
     def show(self, frame: Frame) -> None:

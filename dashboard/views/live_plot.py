@@ -57,7 +57,7 @@ class LivePlot:
             )
 
     def layer(self, name: str, *columns: str) -> ColumnDataSource:
-        """A source that `show` fills."""
+        """A source that `send` fills."""
         self._sources[name] = self.browser_layer(name, *columns)
         return self._sources[name]
 

@@ -9,7 +9,7 @@ from dashboard.store import Store
 
 HINT = (
     "Coloured areas hold every solution that fits the data. "
-    "Point at one to see its profile, drag a ring to try a solution, or move ε."
+    "Point at one to see its profile, drag a circle to try a solution, or move ε."
 )
 _ONE_LINE = "white-space: nowrap; overflow: hidden; text-overflow: ellipsis"
 _MESSAGE_STYLE = f"""

@@ -6,10 +6,12 @@ from afs.reduce.subspace import FACTORS
 from dashboard import style
 from dashboard.frames.frame import Frame
 
+_OTHER_SCALE = "These widths are for profiles scaled by the first singular vector, not as drawn above."
 VERDICT_STYLE = f"""
 table {{ width: 100%; table-layout: fixed; border-collapse: collapse; }}
 td {{ padding: 2px 8px 2px 0; border-top: 1px solid #E8EBEE; vertical-align: top; }}
 b {{ white-space: nowrap; }}
+small {{ color: {style.FAINT_INK}; }}
 p {{ margin: 4px 0 0; padding: 3px 8px; background: #FFF7E0; border-radius: 4px; color: {style.INK}; }}
 """
 
@@ -22,7 +24,8 @@ def verdict_table(frame: Frame) -> str:
         label = f"<b><span style='color: {style.COLOURS[component]}'>●</span> {html.escape(name)}</b>"
         cells = (f"<td>{label} &nbsp;{html.escape(texts[component, factor])}</td>" for factor in FACTORS)
         rows.append(f"<tr>{''.join(cells)}</tr>")
-    return f"<table>{''.join(rows)}</table>{paragraphs(frame.notes)}"
+    scale = "" if frame.display.scaling == "singular" else f"<small>{_OTHER_SCALE}</small>"
+    return f"<table>{''.join(rows)}</table>{scale}{paragraphs(frame.notes)}"
 
 
 def paragraphs(notes: tuple[str, ...]) -> str:

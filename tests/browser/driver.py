@@ -51,7 +51,7 @@ class Visitor:
         expect.set_options(timeout=PATIENCE)
         self.requests, self.errors = [], []
         self.page.on("request", lambda request: self.requests.append(request.url))
-        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.page.on("pageerror", lambda error: self.errors.append(error.stack))
         self.page.goto(url)
 
     def wait_for(self, condition="true"):

@@ -1,0 +1,32 @@
+import os
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from tests.browser.driver import Visitor, find_chromium, serving
+
+
+@pytest.fixture(scope="package")
+def browser():
+    if (chromium := find_chromium()) is None:
+        stop = pytest.fail if os.environ.get("AFS_REQUIRE_BROWSER") == "1" else pytest.skip
+        stop("The browser tests need Chromium or Chrome on PATH, and there is none.")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture(scope="package")
+def url(browser):
+    with serving() as address:
+        yield address
+
+
+@pytest.fixture
+def visitor(browser, url):
+    """On the first example. Whatever it does, no script may fail and no other host may be asked."""
+    visitor = Visitor(browser, url)
+    visitor.wait_for()
+    yield visitor
+    visitor.page.close()
+    assert visitor.errors == []
+    assert [asked for asked in visitor.requests if not asked.startswith((url, "data:", f"blob:{url}"))] == []
