@@ -11,6 +11,7 @@ from afs.factorization import Factorization
 from afs.feasible.method import Method
 from afs.feasible.planar.solve import exact_solution
 from afs.feasible.problem import MAX_COMPONENTS, Problem, Solution
+from afs.feasible.published.solve import published_solution
 from afs.feasible.result import Result
 from afs.feasible.side import Side
 from afs.feasible.spatial.explore import RAYS, explore
@@ -73,6 +74,8 @@ def compute(
             solution,
         )
 
+    if method.name != "auto":
+        return assemble(published_solution(problem, method, progress))
     return assemble(
         exact_solution(problem)
         if subspace.s <= 3
