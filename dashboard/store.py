@@ -121,13 +121,12 @@ class Store(param.Parameterized):
         with self._crop_lock:
             request = analysis.request
         display = Display(analysis.norm, analysis.scaling, {f: analysis.weights(f) for f in FACTORS})
-        suggested = request.n_components is None
-        if suggested:
+        if request.n_components is None:
             progress(Progress("Decomposing the data", 0.0))
             s = min(suggested_components(request.data), MAX_SHOWN_COMPONENTS)
             request = replace(request, n_components=s)
         result = analysis.solve(request, progress)
-        return build_frame(result, analysis.factorization_in(result), display, loaded.example, suggested)
+        return build_frame(result, analysis.factorization_in(result), display, loaded.example)
 
     def _show(self, frame: Frame) -> None:
         self._settle(frame=frame, solve_error="")

@@ -51,7 +51,6 @@ def build_frame(
     current: Factorization | None,
     display: Display,
     example: Example | None = None,
-    s_was_suggested: bool = False,
 ) -> Frame:
     s, subspace = result.n_components, result.problem.subspace
     truth = matched_truth(example, result)
@@ -80,18 +79,18 @@ def build_frame(
         "rounding": ROUNDING,
         "maxCurvePoints": MAX_CURVE_POINTS,
     }
-    notes = result.notes + (_rank_notes(subspace.data, s) if s_was_suggested else ())
+    notes = result.notes + _rank_notes(subspace.data)
     remedy = result.smallest_eps if result.empty else None
     has_truth = truth is not None
     return Frame(result, current, display, names, has_truth, result.verdicts, notes, remedy, layers, scene)
 
 
 @kept_on_first_argument
-def _rank_notes(data: Dataset, s: int) -> tuple[str, ...]:
+def _rank_notes(data: Dataset) -> tuple[str, ...]:
     suggested = advise_rank(data.decomposition).suggested
-    if suggested <= s:
+    if suggested <= MAX_SHOWN_COMPONENTS:
         return ()
     return (
-        f"The data suggest {suggested} components, but this page shows at most {s}. "
+        f"The data suggest {suggested} components, but this page shows at most {MAX_SHOWN_COMPONENTS}. "
         "Look at the Data tab, and crop to a part with fewer.",
     )

@@ -36,7 +36,9 @@ def matched_truth(example: Example | None, result: Result) -> Truth | None:
     likeness = sum(_unit(result.factorization.profiles(f)).T @ _unit(profiles[f]) for f in FACTORS)
     order = linear_sum_assignment(likeness, maximize=True)[1]
     profiles = {factor: profiles[factor][:, order] for factor in FACTORS}
-    coefficients = {f: np.linalg.lstsq(subspace.basis(f), profiles[f])[0].T for f in FACTORS}
+    coefficients: dict[Factor, Array] = {
+        f: np.linalg.lstsq(subspace.basis(f), profiles[f])[0].T.astype(float) for f in FACTORS
+    }
     return Truth(tuple(example.component_names[index] for index in order), profiles, coefficients)
 
 

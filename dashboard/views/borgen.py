@@ -19,8 +19,9 @@ class BorgenPlot(LivePlot):
         plot.xaxis.axis_label, plot.yaxis.axis_label = (_COORDINATES[factor] + index for index in "₁₂")
         plot.x_range.range_padding, plot.y_range.range_padding = 0.1, 0.18
         self.fit(plot.scatter(source=self.layer("extent", "x", "y"), fill_color=None, line_color=None))
+        # Translucent, since the inner polygon covers the outer one when nothing is feasible.
         polygons = self.layer("polygons", "xs", "ys", "fill", "line")
-        plot.patches(source=polygons, fill_color="fill", line_color="line")
+        plot.patches(source=polygons, fill_color="fill", fill_alpha=0.6, line_color="line")
         trace = self.layer("trace", "x", "y")
         plot.scatter(source=trace, marker="square", size=2.5, fill_color=style.FAINT_INK, line_color=None)
         segments = self.layer("segments", "xs", "ys", "colour", "width")

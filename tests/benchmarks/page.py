@@ -34,7 +34,8 @@ _MOVE = """async (value) => {
     const doc = Bokeh.documents[0], models = [...doc.all_models]
     const scene = doc.get_model_by_name("scene")
     const slider = doc.get_model_by_name("eps_c") ?? models.find((model) => model.type === "Slider")
-    const answer = scene?.properties.data ?? models.find((model) => model.type.endsWith("HTML")).properties.text
+    const text = models.find((model) => model.type.endsWith("HTML"))
+    const answer = scene?.properties.data ?? text.properties.text
     const plots = models.filter((model) => model.type === "Figure").map((plot) => Bokeh.index.find_one(plot))
     const nextTask = () => new Promise((done) => setTimeout(done))
     const answered = new Promise((done, fail) => {
