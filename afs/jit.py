@@ -62,6 +62,8 @@ kernel = _compiler()
 vector_kernel = _compiler(fastmath=True)
 # For code that allocates nothing. Counting references to its many arrays would cost more than its sums.
 bare_kernel = _compiler(_nrt=False, fastmath={"reassoc", "contract", "nsz"})
+# For its short helpers, whose calls would copy the descriptions of all those arrays.
+inline_kernel = _compiler(_nrt=False, forceinline=True, fastmath={"reassoc", "contract", "nsz"})
 bare_vector_kernel = _compiler(_nrt=False, fastmath=True)
 
 # A constant argument would have its callee compiled once more, for that very value.

@@ -42,8 +42,8 @@ def excess(result, T, extra=None):
     return worst if extra is None else np.maximum(worst, extra(C, S))
 
 
-def sample_feasible(result, seed=0, walkers=150, steps=250, extra=None):
-    """Feasible T (m, s, s), from random walks that start anywhere and may only lower their excess."""
+def sample_feasible(result, seed=0, walkers=150, steps=250, extra=None, start=None):
+    """Feasible T (m, s, s), from random walks that may only lower their excess; by default from anywhere."""
     rng = np.random.default_rng(seed)
     s = result.n_components
     scores = result.concentrations.basis
@@ -52,6 +52,8 @@ def sample_feasible(result, seed=0, walkers=150, steps=250, extra=None):
     T = np.ones((walkers, s, s))
     T[:, :, 1:] = rng.normal(0, 1, (walkers, s, s - 1))
     T[:, :, 1:] = 2 * spread * (T[:, :, 1:] - T[:, :, 1:].mean(axis=1, keepdims=True))
+    if start is not None:
+        T[:] = start.T
     now, found = excess(result, T, extra), []
     for _ in range(steps):
         trial = T.copy()
@@ -71,12 +73,27 @@ def points_of(T, factor):
     return (rows[..., 1:] / rows[..., :1]).reshape(-1, T.shape[-1] - 1)
 
 
+def band_miss(result, T):
+    """How far the profiles of these factorizations lie outside every band, as a share of its height."""
+    worst = 0.0
+    for factor in "CS":
+        side, points = result.side(factor), points_of(T, factor)
+        profiles = np.c_[np.ones(len(points)), points] @ side.basis.T
+        outside = [
+            np.maximum(lower - profiles, profiles - upper).max(axis=1) / upper.max()
+            for lower, upper in (segment.band for segment in side.segments)
+        ]
+        worst = max(worst, np.min(outside, axis=0).max())
+    return worst
+
+
 def assert_proves(result, factor, point, witness):
-    """The witness is a feasible factorization of the rank-s data, with this point first."""
+    """The witness is a feasible factorization of the rank-s data, and has this point."""
     assert witness is not None, f"no witness for {point} in {factor}"
     low_rank = result.concentrations.basis @ result.spectra.basis.T
     assert np.linalg.norm(witness.C @ witness.S.T - low_rank) <= 1e-7 * np.linalg.norm(low_rank)
     assert dips(witness.C).max() <= result.eps_c + 1e-6
     assert dips(witness.S).max() <= result.eps_s + 1e-6
-    wanted, given = result.side(factor).basis @ [1, *point], getattr(witness, factor)[:, 0]
-    np.testing.assert_allclose(given / np.linalg.norm(given), wanted / np.linalg.norm(wanted), atol=1e-6)
+    wanted, given = result.side(factor).basis @ [1, *point], getattr(witness, factor)
+    differences = given / np.linalg.norm(given, axis=0) - (wanted / np.linalg.norm(wanted))[:, None]
+    assert np.abs(differences).max(axis=0).min() < 1e-6

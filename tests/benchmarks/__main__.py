@@ -3,6 +3,7 @@
 import sys
 
 from tests.benchmarks.plane import large, plane
+from tests.benchmarks.space import space
 from tests.benchmarks.timing import row, yardstick
 
 
@@ -17,7 +18,7 @@ def page():
     )
 
 
-GROUPS = {group.__name__: group for group in (plane, large, page)}
+GROUPS = {group.__name__: group for group in (plane, large, space, page)}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(GROUPS):

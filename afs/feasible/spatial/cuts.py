@@ -3,7 +3,7 @@
 import numpy as np
 
 from afs.arrays import Array
-from afs.feasible.spatial.profiles import evaluate, extreme, position, worst_break
+from afs.feasible.spatial.profiles import evaluate, position, worst_break
 from afs.feasible.spatial.rules import FLOOR, KIND, SLOT, START, STOP, UNIMODAL, Rules
 from afs.feasible.spatial.workspace import (
     BLOCK,
@@ -17,7 +17,7 @@ from afs.feasible.spatial.workspace import (
     TASK_SLOT,
     Workspace,
 )
-from afs.jit import any_int, bare_kernel
+from afs.jit import any_int, bare_kernel, inline_kernel
 
 # Shares of a profile's maximum. Cuts are widened by SLACK, so that a flat AFS has an inside.
 SLACK = 1e-9
@@ -26,7 +26,7 @@ _TIGHT = 1e-6
 _MOST_IDLE = 3  # projections that a cut may sit out before it is dropped
 
 
-@bare_kernel
+@inline_kernel
 def _remember(work: Workspace, slot: int, block: int, plus: int, minus: int) -> int:
     """Store a cut and return its place, or -1 if it is known."""
     cuts, count = work.cuts, work.counts[CUTS]
@@ -46,17 +46,17 @@ def _remember(work: Workspace, slot: int, block: int, plus: int, minus: int) -> 
     return count
 
 
-@bare_kernel
+@inline_kernel
 def _fill_values(rules: Rules, work: Workspace, block: int) -> int:
     """Evaluate the block for `work.short[0]`, unless the one before did, and count its values."""
     blocks = rules.blocks
     start, stop = blocks[block, START], blocks[block, STOP]
     if _opens_slot(rules, block) or blocks[block - 1, START] != start or blocks[block - 1, STOP] != stop:
-        evaluate(rules.table, start, stop, work.short[0], work.values)
+        work.span[0], work.span[1] = evaluate(rules.table, start, stop, work.short[0], work.values)
     return stop - start
 
 
-@bare_kernel
+@inline_kernel
 def _opens_slot(rules: Rules, block: int) -> bool:
     return block == 0 or rules.blocks[block - 1, SLOT] != rules.blocks[block, SLOT]
 
@@ -76,13 +76,14 @@ def violation(rules: Rules, work: Workspace, state: Array, relax: float, gather:
                 work.short[0, axis] = state[slot, axis]
         values = work.values[: _fill_values(rules, work, block)]
         if opens:
-            work.height[slot] = extreme(values, 1.0)
+            work.height[slot] = work.span[1]
             if not work.height[slot] > 0:
                 return np.inf
-            work.peak[slot] = start + position(values, work.height[slot])
+            if work.peak[slot] < start or values[work.peak[slot] - start] != work.height[slot]:
+                work.peak[slot] = start + position(values, work.height[slot])
         allowed = (rules.tolerances[block] + relax) * work.height[slot]
         enough = allowed - _TIGHT * work.height[slot] * gather
-        depth, low, high = worst_break(kind, values, work.tops, work.peak[slot] - start, enough)
+        depth, low, high = worst_break(kind, values, work.span[0], work.tops, work.peak[slot] - start, enough)
         worst = max(worst, (depth - allowed) / work.height[slot])
         if depth > enough:
             _remember(work, slot, block, start + low, start + high if high >= 0 else 0)
@@ -97,7 +98,7 @@ def violation(rules: Rules, work: Workspace, state: Array, relax: float, gather:
     return worst
 
 
-@bare_kernel
+@inline_kernel
 def _gather(
     work: Workspace, values: Array, slot: int, block: int, start: int, below: float, most: int
 ) -> None:
@@ -112,6 +113,8 @@ def start_task(work: Workspace, slot: int, pins: Array) -> None:
     """Forget the last task, so that a result does not depend on which thread ran what."""
     work.counts[CUTS] = work.counts[NEXT_FREE] = 0
     work.counts[TASK_SLOT], work.counts[PINS] = slot, len(pins)
+    for other in range(len(work.peak)):
+        work.peak[other] = 0
     for pin in range(len(pins)):
         for axis in range(pins.shape[1]):
             work.pins[pin, axis] = pins[pin, axis]
@@ -149,13 +152,13 @@ def linearise(rules: Rules, work: Workspace, state: Array, relax: float, least_m
     work.counts[CUTS] = kept
 
 
-@bare_kernel
+@inline_kernel
 def _crossed_by_peak(rules: Rules, work: Workspace, cut: int) -> bool:
     low, high, peak = work.cuts[cut, PLUS], work.cuts[cut, MINUS], work.peak[work.cuts[cut, CUT_SLOT]]
     return rules.blocks[work.cuts[cut, BLOCK], KIND] == UNIMODAL and (high - low) * (peak - low) > 0
 
 
-@bare_kernel
+@inline_kernel
 def _express(
     rules: Rules, work: Workspace, state: Array, cut: int, relax: float, least_margin: float
 ) -> None:
@@ -200,7 +203,9 @@ def add_broken_cuts(rules: Rules, work: Workspace, state: Array, relax: float, l
             top += value * rules.table[axis, work.peak[slot]]
         allowed = (rules.tolerances[block] + relax) * top + 2 * SLACK * work.height[slot]
         values = work.values[: _fill_values(rules, work, block)]
-        depth, low, high = worst_break(kind, values, work.tops, work.peak[slot] - start, allowed)
+        depth, low, high = worst_break(
+            kind, values, work.span[0], work.tops, work.peak[slot] - start, allowed
+        )
         if depth > allowed:
             cut = _remember(work, slot, block, start + low, start + high if high >= 0 else 0)
             if cut >= 0:

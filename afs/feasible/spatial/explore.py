@@ -21,8 +21,8 @@ RAYS = 5000
 SETTLED = 1e-3  # share of its height by which a band may move in a round of restarts, and count as found
 
 _FIRST_RAYS = 250
-_RESTARTS = 24  # for each component and round
-_MOST_ROUNDS = 8
+_RESTARTS = {4: 64, 5: 80, 6: 48, 7: 32, 8: 24}  # for each component and round; they cost more as s grows
+_MOST_ROUNDS = 10
 
 
 def explore(
@@ -51,6 +51,7 @@ class _Exploration:
         pool.add_family(seeds[0])
         stretch_out(solver, pool, pool.groups(), rounds=1)
         self._reference = self._central()
+        self._begin("Measuring the segments", 0.05, with_preview=pool.s > 4)
         stretch_out(solver, pool, pool.groups(), rounds=1)
         connect(solver, pool)
         self._cast(min(_FIRST_RAYS, rays))
@@ -72,10 +73,15 @@ class _Exploration:
     def _settle(self) -> float:
         """Restart until the bands stop moving, and return how far they moved in the last round."""
         moving, start = self._pool.groups(), 0.7 if self._pool.s == 4 else 0.5
+        quiet: dict[int, int] = {}
+        needed = 1 if self._pool.s == 4 else 2  # quiet rounds; rays have covered a three-dimensional AFS
         for done in range(_MOST_ROUNDS):
             self._begin("Checking the bands from other starts", 1 - (1 - start) * 0.7**done, done % 2 == 0)
-            moved = self._bands.restart(moving, _RESTARTS)
-            if not (moving := [group for group, share in moved.items() if share > SETTLED]):
+            moved = self._bands.restart(moving, _RESTARTS[max(self._pool.s, 4)])
+            quiet = {
+                group: quiet.get(group, 0) + 1 if share <= SETTLED else 0 for group, share in moved.items()
+            }
+            if not (moving := [group for group, rounds in quiet.items() if rounds < needed]):
                 break
         return max(moved.values())
 

@@ -49,8 +49,11 @@ def connect(solver: Solver, pool: Pool) -> bool:
     for factor in SLOT_ORDER:
         members = {group: thinned(pool.members(group), 1500) for group in pool.groups(factor)}
         trees = {group: KDTree(pool.points(own)) for group, own in members.items()}
+        sizes = {group: np.linalg.norm(tree.maxes - tree.mins) for group, tree in trees.items()}
         for first, second in combinations(members, 2):
             gaps, nearest = trees[second].query(trees[first].data)
+            if gaps.min() > max(sizes[first], sizes[second]) / 2 + FLAT:
+                continue  # groups that meet have spread towards each other by now
             order = np.argsort(gaps, kind="stable")
             # Spread over the nearest tenth, since the very nearest pairs are all the same attempt.
             picks = thinned(order[: max(_ATTEMPTS, len(order) // 10)], _ATTEMPTS)

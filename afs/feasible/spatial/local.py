@@ -11,7 +11,7 @@ from afs.feasible.spatial.cuts import FEASIBLE, linearise, start_task, violation
 from afs.feasible.spatial.projection import dot, project
 from afs.feasible.spatial.rules import Rules
 from afs.feasible.spatial.workspace import TASK_SLOT, Workspace
-from afs.jit import any_bool, any_int, bare_kernel
+from afs.jit import any_bool, any_int, bare_kernel, inline_kernel
 
 # An objective is two rows g and h. With t the slot's coefficients and w those of its partner slot:
 RATIO = 0  # g·t / h·t
@@ -22,7 +22,7 @@ LONGEST_STEP = 0.6  # longer ones could leap to another segment
 _STRONGEST_PULL = 300.0
 
 
-@bare_kernel
+@inline_kernel
 def _copy(source: Array, target: Array) -> None:
     for row in range(source.shape[0]):
         for column in range(source.shape[1]):
@@ -89,7 +89,7 @@ def _restore(rules: Rules, work: Workspace, state: Array, relax: float, excess: 
     return excess <= FEASIBLE
 
 
-@bare_kernel
+@inline_kernel
 def _value(state: Array, slot: int, kind: int, objective: Array) -> float:
     own, partner = state[slot], state[(slot + state.shape[1]) % len(state)]
     if kind == CONTRIBUTION:
@@ -98,7 +98,7 @@ def _value(state: Array, slot: int, kind: int, objective: Array) -> float:
     return dot(objective[0], own) / below if below > 0 else -np.inf
 
 
-@bare_kernel
+@inline_kernel
 def _gradient(work: Workspace, state: Array, slot: int, kind: int, objective: Array, value: float) -> None:
     gradient, s = work.vectors[4], state.shape[1]
     for index in range(len(gradient)):
@@ -116,7 +116,7 @@ def _gradient(work: Workspace, state: Array, slot: int, kind: int, objective: Ar
             gradient[work.variable[moved, move]] += slope
 
 
-@bare_kernel
+@inline_kernel
 def _runs_away(state: Array) -> bool:
     for row in state:  # noqa: SIM110 (numba has no generator expressions)
         if row[0] * HORIZON < np.sqrt(dot(row, row)):

@@ -6,28 +6,19 @@ from afs.jit import bare_kernel, bare_vector_kernel
 
 
 @bare_vector_kernel
-def evaluate(table: Array, start: int, stop: int, coefficients: Array, out: Array) -> None:
-    """`out = coefficients @ table[:, start:stop]`, with coefficients padded like the table."""
+def evaluate(table: Array, start: int, stop: int, coefficients: Array, out: Array) -> tuple[float, float]:
+    """`out = coefficients @ table[:, start:stop]`, with coefficients padded like the table: (min, max)."""
+    lowest, highest = 1e300, -1e300
     for row in range(0, table.shape[0], 4):
         a, b, c, d = coefficients[row], coefficients[row + 1], coefficients[row + 2], coefficients[row + 3]
         p, q = table[row, start:stop], table[row + 1, start:stop]
         u, v = table[row + 2, start:stop], table[row + 3, start:stop]
-        if row == 0:
-            for index in range(len(p)):
-                out[index] = a * p[index] + b * q[index] + c * u[index] + d * v[index]
-        else:
-            for index in range(len(p)):
-                out[index] += a * p[index] + b * q[index] + c * u[index] + d * v[index]
-
-
-@bare_vector_kernel
-def extreme(values: Array, sign: float) -> float:
-    """The largest of sign × values."""
-    best = sign * values[0]
-    for index in range(len(values)):
-        value = sign * values[index]
-        best = value if value > best else best
-    return best
+        lowest, highest = 1e300, -1e300
+        for index in range(len(p)):
+            value = a * p[index] + b * q[index] + c * u[index] + d * v[index] + (out[index] if row else 0.0)
+            out[index] = value
+            lowest, highest = min(lowest, value), max(highest, value)
+    return lowest, highest
 
 
 @bare_vector_kernel
@@ -39,15 +30,16 @@ def position(values: Array, value: float) -> int:
 
 
 @bare_kernel
-def worst_break(kind: int, values: Array, tops: Array, peak: int, enough: float) -> tuple[float, int, int]:
+def worst_break(
+    kind: int, values: Array, lowest: float, tops: Array, peak: int, enough: float
+) -> tuple[float, int, int]:
     """(depth, low, high): the worst place, where values[low] lies `depth` below values[high].
 
     For a floor, high is -1 and stands for zero; low is looked up only when the depth exceeds `enough`.
     A dip is paired with its rim on the side away from `peak`.
     """
     if kind == FLOOR:
-        depth = extreme(values, -1.0)
-        return depth, position(values, -depth) if depth > enough else 0, -1
+        return -lowest, position(values, lowest) if -lowest > enough else 0, -1
     count = len(values)
     if kind != RISING:
         tops[count - 1] = values[count - 1]
@@ -62,5 +54,7 @@ def worst_break(kind: int, values: Array, tops: Array, peak: int, enough: float)
     if depth <= enough:
         return depth, 0, 0
     leftward = kind == RISING or (kind == UNIMODAL and low <= peak)
-    side = values[: low + 1] if leftward else values[low:]
-    return depth, low, position(side, extreme(side, 1.0)) + (0 if leftward else low)
+    high = low
+    for index in range(low) if leftward else range(low + 1, count):
+        high = index if values[index] > values[high] else high
+    return depth, low, high

@@ -11,12 +11,12 @@ from afs.arrays import Array
 from afs.feasible.spatial.cuts import SLACK, add_broken_cuts
 from afs.feasible.spatial.rules import Rules
 from afs.feasible.spatial.workspace import ACTIVE, CUT_SLOT, CUTS, Workspace
-from afs.jit import bare_kernel
+from afs.jit import bare_kernel, inline_kernel
 
 _SHORT_STEP = 0.003
 
 
-@bare_kernel
+@inline_kernel
 def dot(first: Array, second: Array) -> float:
     total = 0.0
     for index in range(len(first)):
@@ -42,7 +42,7 @@ def project(rules: Rules, work: Workspace, state: Array, relax: float, least_mar
     return False
 
 
-@bare_kernel
+@inline_kernel
 def _room(work: Workspace, cut: int) -> float:
     value, slot = work.margin[cut], work.cuts[cut, CUT_SLOT]
     for move in range(work.normal.shape[1]):
@@ -50,7 +50,7 @@ def _room(work: Workspace, cut: int) -> float:
     return value
 
 
-@bare_kernel
+@inline_kernel
 def _most_broken(work: Workspace) -> int:
     worst, found = 0.0, -1
     for cut in range(work.counts[CUTS]):
@@ -61,7 +61,7 @@ def _most_broken(work: Workspace) -> int:
     return found
 
 
-@bare_kernel
+@inline_kernel
 def _take_in(work: Workspace, cut: int) -> bool:
     """Move the step onto a cut along the active ones, releasing those that stop holding it back."""
     step, free, along, change = work.vectors[0], work.vectors[1], work.vectors[2], work.vectors[3]
@@ -120,7 +120,7 @@ def _take_in(work: Workspace, cut: int) -> bool:
     return True
 
 
-@bare_kernel
+@inline_kernel
 def _release(work: Workspace, place: int, count: int) -> None:
     """Drop an active cut. Rotations leave the freed direction in the last row of Q."""
     Q, R, along = work.Q, work.R, work.vectors[2]
@@ -137,7 +137,7 @@ def _release(work: Workspace, place: int, count: int) -> None:
         _rotate(along[row : row + 1], along[row + 1 : row + 2], cosine, sine)
 
 
-@bare_kernel
+@inline_kernel
 def _rotate(upper: Array, lower: Array, cosine: float, sine: float) -> None:
     for index in range(len(upper)):
         a, b = upper[index], lower[index]

@@ -14,7 +14,7 @@ from afs.feasible.spatial.sphere import chart, sphere
 
 _PRECISION = 3e-5  # of a radius, whitened
 _BETTER = 1e-3  # share of its radius by which an end must move for its neighbours to be tried again
-_BUMP = 2e-3
+_BUMP = 8e-3
 _POOLED_POINTS = 3000
 _POOLED_PASSES = 3
 
@@ -45,9 +45,6 @@ class Flood:
             while len(fresh):
                 self._spread(fresh)
                 fresh = self._smooth()
-
-    def share_done(self) -> float:
-        return float((self.near >= 0).mean())
 
     def _outliers(self) -> tuple[Indices, Indices]:
         """Pooled points that the intervals around them do not explain, one for each node."""

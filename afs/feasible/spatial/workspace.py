@@ -21,6 +21,7 @@ CUTS, ACTIVE, PINS, TASK_SLOT, NEXT_FREE = range(5)
 class Workspace(NamedTuple):
     counts: Indices  # CUTS, ACTIVE, ...
     values: Array  # one block's values
+    span: Array  # their minimum and maximum
     tops: Array  # their running maximum
     peak: Indices  # (2s,) the column of each slot's maximum at the current state
     height: Array  # (2s,) that maximum
@@ -36,7 +37,7 @@ class Workspace(NamedTuple):
     multiplier: Array
     Q: Array
     R: Array
-    vectors: Array  # (4, variables): the step, and scratch
+    vectors: Array  # (5, variables): the step, and scratch
     short: Array  # (2, 8) scratch coefficients, zero beyond s
     matrix: Array  # (s, 2s) scratch for inverting
     trial: Array  # (2s, s)
@@ -53,6 +54,7 @@ def new_workspace(rules: Rules, pins: int) -> Workspace:
     return Workspace(
         counts=np.zeros(5, np.int64),
         values=np.zeros(longest),
+        span=np.zeros(2),
         tops=np.zeros(longest),
         peak=np.zeros(2 * s, np.int64),
         height=np.zeros(2 * s),
