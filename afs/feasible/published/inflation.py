@@ -12,6 +12,7 @@ from afs.feasible.published.search import Report, bisect, part_of
 from afs.feasible.published.shells import closed
 
 _FIRST_STEP = 1 / 16  # of an edge's length
+_SLIVER_WIDTH = 4  # times the precision
 _LONGEST_STEP = 0.1  # of the distance from the origin, so as not to leap into another segment
 
 
@@ -47,14 +48,18 @@ def _polygon(
     if not found(far)[0]:
         return None, False
     polygon, calm = np.concatenate([inner_ends(test, far, precision), far]), np.zeros(2, int)
+    shifts = np.full(2, np.inf)  # by the split that made each edge
     while True:
         corners = polygon[:, 0]
         edges = np.roll(corners, -1, axis=0) - corners
         lengths = np.linalg.norm(edges, axis=1)
         is_open = (calm < CALM_SPLITS) & (lengths > precision)
-        chosen = most_promising(is_open, lengths, vertices - len(polygon))
+        gains = lengths * np.minimum(shifts + precision, lengths)
+        chosen = most_promising(is_open, gains, vertices - len(polygon))
         if not len(chosen):
-            return (polygon if len(polygon) > 3 else None), not is_open.any()
+            return (
+                None if len(polygon) < 4 or _is_sliver(corners, precision) else polygon
+            ), not is_open.any()
         report(float(lengths[~is_open].sum() / lengths.sum()))
         middles = corners[chosen] + edges[chosen] / 2
         outward = edges[chosen, ::-1] * [1, -1] / lengths[chosen, None]
@@ -62,9 +67,11 @@ def _polygon(
         new = _boundary(test, middles, outward, lengths[chosen], guesses, precision)
         if not found(new).all():
             return None, False
-        calm[chosen] = np.where(np.linalg.norm(new[:, 0] - middles, axis=1) > precision, 0, calm[chosen] + 1)
-        polygon, calm = np.insert(polygon, chosen + 1, new, axis=0), np.insert(calm, chosen + 1, calm[chosen])
-        if _encircles_origin(polygon[:, 0]) or _is_tangled(polygon[:, 0]):
+        shifts[chosen] = np.linalg.norm(new[:, 0] - middles, axis=1)
+        calm[chosen] = np.where(shifts[chosen] > precision, 0, calm[chosen] + 1)
+        polygon = np.insert(polygon, chosen + 1, new, axis=0)
+        calm, shifts = (np.insert(old, chosen + 1, old[chosen]) for old in (calm, shifts))
+        if len(polygon) > 3 and (_encircles_origin(polygon[:, 0]) or _is_tangled(polygon[:, 0])):
             return None, False
 
 
@@ -111,5 +118,12 @@ def _encircles_origin(corners: Array) -> bool:
     return bool(np.diff(angles, append=angles[0] + 2 * np.pi).max() < np.pi)
 
 
+def _is_sliver(corners: Array, precision: float) -> bool:
+    """Perpendiculars run into the sides of a long, narrow segment, and stop far short of its tips."""
+    shape = shapely.Polygon(corners)
+    length = shape.length / 2
+    return bool(length > 10 * precision and shape.area / length < _SLIVER_WIDTH * precision)
+
+
 def _is_tangled(corners: Array) -> bool:
-    return len(corners) < 4 or not shapely.LinearRing(corners).is_simple
+    return not shapely.LinearRing(corners).is_simple

@@ -17,6 +17,7 @@ from afs.feasible.spatial.batch import Mask
 
 CALM_SPLITS = 2  # in a row that barely move an edge; one alone is fooled by an S-shaped boundary
 
+_NEARLY = 0.25
 _FIRST_DIRECTIONS = 8
 _SWITCHED = "Polygon inflation switched to inverse inflation, as it does for a ring or a very thin segment."
 
@@ -25,10 +26,10 @@ def unfinished_note(vertices: int) -> str:
     return f"A polygon reached {vertices:,} vertices before it reached the precision. Raise the resolution."
 
 
-def most_promising(is_open: Mask, sizes: Array, room: int) -> Indices:
-    """The open edges in their order, or the largest of them if there is no room for all."""
-    edges = np.flatnonzero(is_open)
-    return np.sort(edges[np.argsort(-sizes[edges], kind="stable")[: max(room, 0)]])
+def most_promising(is_open: Mask, gains: Array, room: int) -> Indices:
+    """In their order, the open edges that promise nearly the most area, as far as there is room."""
+    edges = np.flatnonzero(is_open & (gains >= _NEARLY * gains[is_open].max(initial=0)))
+    return np.sort(edges[np.argsort(-gains[edges], kind="stable")[: max(room, 0)]])
 
 
 def inflate_inversely(
@@ -40,6 +41,7 @@ def inflate_inversely(
     outer = test.outer_points(rays.directions)
     far = scan(test, outer, rays.neighbours, starts, lambda _: None)
     near, calm = inner_ends(test, far, precision / 2), np.zeros(len(angles), int)
+    shifts = np.full(len(angles), np.inf)  # by the split that made each sector
     while True:
         after, hit = np.roll(np.arange(len(angles)), -1), found(far)
         spans = np.diff(angles, append=angles[0] + 2 * np.pi)
@@ -47,7 +49,9 @@ def inflate_inversely(
         # A sector in which a segment ends is halved until it is narrow, however calm it looks.
         is_open = np.where(hit & hit[after], calm < CALM_SPLITS, hit | hit[after])
         is_open &= (widths > precision) & (spans > 1e-9)
-        left = most_promising(is_open, widths, vertices - len(angles))
+        left = most_promising(
+            is_open, widths * np.minimum(shifts + precision, widths), vertices - len(angles)
+        )
         if not len(left):
             break
         report(float(spans[~is_open].sum() / (2 * np.pi)))
@@ -66,7 +70,8 @@ def inflate_inversely(
             np.insert(old, left + 1, new, axis=0)
             for old, new in ((angles, new_angles), (outer, new_outer), (far, new_far), (near, new_near))
         )
-        calm = np.insert(calm, left + 1, calm[left])
+        shifts[left] = np.nan_to_num(moved, nan=np.inf)
+        calm, shifts = (np.insert(old, left + 1, old[left]) for old in (calm, shifts))
     notes = (_SWITCHED, unfinished_note(vertices)) if is_open.any() else (_SWITCHED,)
     return replace(survey_of(Rays.at_angles(angles), near, far, starts), notes=notes)
 

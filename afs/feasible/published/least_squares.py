@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import least_squares
 
-from afs.arrays import Array, homogeneous
+from afs.arrays import Array, Indices, homogeneous
 from afs.feasible.problem import ROUNDING
 from afs.feasible.published.feasibility import FeasibilityTest
 
@@ -43,6 +43,8 @@ class LeastSquaresTest(FeasibilityTest):
                 self.residuals,
                 free,
                 self.jacobian,
+                method="lm",
+                x_scale=1.0,  # scaling by the Jacobian misleads, since most of its rows are zero
                 args=(point,),
                 ftol=stalled,
                 xtol=1e-12,
@@ -80,14 +82,14 @@ class LeastSquaresTest(FeasibilityTest):
     def _coefficients(self, free: Array, point: Array) -> tuple[Array, Array]:
         """Those of this factor's profiles and of the other's, one profile a row."""
         own = homogeneous(np.concatenate([point, free]).reshape(self.s, -1))
-        return own, np.linalg.inv(own).T
+        return own, np.asarray(np.linalg.inv(own).T, float)
 
 
 def _dips(profiles: Array, eps: float) -> Array:
     return np.minimum(profiles / np.abs(profiles).max(axis=1, keepdims=True) + eps, 0).ravel()
 
 
-def _slopes(coefficients: Array, rows: Array, eps: float) -> tuple[np.ndarray, np.ndarray, Array]:
+def _slopes(coefficients: Array, rows: Array, eps: float) -> tuple[Indices, Indices, Array]:
     """The profile and channel of each residual that is not zero, and its gradient by the coefficients."""
     profiles = coefficients @ rows
     peaks = np.abs(profiles).argmax(axis=1)

@@ -30,7 +30,8 @@ class Rays:
         if s == 4:
             return cls(sphere(count).directions, sphere(count).neighbours)
         directions = unit_vectors(norm.ppf(qmc.Halton(s - 1, seed=0).random(count)))
-        return cls(directions, KDTree(directions).query(directions, min(2 * s, count))[1][:, 1:])
+        _, nearest = KDTree(directions).query(directions, np.arange(2, min(2 * s, count) + 1))
+        return cls(directions, nearest.astype(np.int64))
 
     @classmethod
     def at_angles(cls, angles: Array) -> "Rays":
@@ -62,15 +63,19 @@ def inner_ends(test: FeasibilityTest, far: Array, precision: float, report: Repo
 
 
 def refine(test: FeasibilityTest, near: Array, neighbours: Indices, precision: float, report: Report) -> None:
-    """A local test can stop a bisection early, so try just beyond each end from its deepest neighbours."""
-    rounds = min(_REFINEMENTS, neighbours.shape[1])
-    for rank in range(rounds):
-        radii = np.where(found(near), np.linalg.norm(near[:, 0], axis=1), np.inf)
-        helpers = neighbours[np.arange(len(near)), np.argsort(radii[neighbours], axis=1)[:, rank]]
-        rays = np.flatnonzero(found(near) & found(near)[helpers] & (helpers != np.arange(len(near))))
-        deeper = test(near[rays, 0] * (1 - precision / radii[rays, None]), near[helpers[rays]])
+    """A local test can stop a bisection early, so try just beyond each end again.
+
+    The first try starts from the end itself, and the others from its deepest neighbours.
+    """
+    every, rounds = np.arange(len(near)), 1 + min(_REFINEMENTS, neighbours.shape[1])
+    for done in range(rounds):
+        hit = found(near)
+        radii = np.where(hit, np.linalg.norm(near[:, 0], axis=1), np.inf)
+        sources = neighbours[every, np.argsort(radii[neighbours], axis=1)[:, done - 1]] if done else every
+        rays = np.flatnonzero(hit & hit[sources])
+        deeper = test(near[rays, 0] * (1 - precision / radii[rays, None]), near[sources[rays]])
         near[rays[found(deeper)]] = inner_ends(test, deeper[found(deeper)], precision)
-        report((rank + 1) / rounds)
+        report((done + 1) / rounds)
 
 
 def survey_of(rays: Rays, near: Array, far: Array, starts: Array) -> Survey:

@@ -29,10 +29,10 @@ from afs.reduce.subspace import FACTOR_NAMES, FACTORS, Factor
 # For s = 2, 3, and so on; the last holds for every larger s.
 _RESOLUTIONS = {
     ("rays", "fast"): (2, 1440, 1500, 1000, 300),
-    ("rays", "least-squares"): (2, 120, 200, 100),
+    ("rays", "least-squares"): (2, 90, 150, 100),
     ("inflation", "fast"): (2000,),
-    ("inflation", "least-squares"): (64,),
-    ("grid", "fast"): (2000, 200, 24, 10, 8),
+    ("inflation", "least-squares"): (48,),
+    ("grid", "fast"): (2000, 160, 24, 10, 8),
     ("grid", "least-squares"): (200, 30, 10, 8),
 }
 _MOST_SEEDS = 12
