@@ -1,8 +1,10 @@
 """The parameterized layer: every setting of an analysis, and the results that follow from them."""
 
 from dataclasses import dataclass
+from threading import Lock
 from typing import Any
 
+import numpy as np
 import param
 from numpy.typing import ArrayLike
 
@@ -18,7 +20,9 @@ from afs.feasible.scaling import norm_vector, scaled_band
 from afs.feasible.segment import Segment
 from afs.progress import Listener, unheard
 from afs.reduce.rank import RankAdvice, advise_rank
-from afs.reduce.subspace import Factor
+from afs.reduce.subspace import Factor, subspace_of
+
+_CROPPING = Lock()
 
 
 @dataclass(frozen=True)
@@ -95,9 +99,10 @@ class Analysis(param.Parameterized):
         """The part of the data that is analysed."""
         if self.data is None:
             raise AFSError("There are no data yet.")
-        key, known = (self.data, self.row_range, self.column_range), self._cropped
-        if known is None or known[0] != key:
-            known = self._cropped = key, self.data.crop(self.row_range, self.column_range)
+        with _CROPPING:  # two equal crops would each get their own SVD
+            key, known = (self.data, self.row_range, self.column_range), self._cropped
+            if known is None or known[0] != key:
+                known = self._cropped = key, key[0].crop(*key[1:])
         return known[1]
 
     @property
@@ -141,7 +146,9 @@ class Analysis(param.Parameterized):
 
     def pick(self, factor: Factor, points: ArrayLike) -> None:
         """Make current the factorization in which this factor has these points (s, s - 1)."""
-        self.picked = Factorization.from_points(self.result.problem.subspace, factor, points)
+        self.picked = Factorization.from_points(
+            subspace_of(self.cropped, len(np.atleast_1d(points))), factor, points
+        )
 
     def weights(self, factor: Factor) -> Array | None:
         return self.weights_c if factor == "C" else self.weights_s

@@ -58,7 +58,7 @@ def sample_feasible(result, seed=0, walkers=150, steps=250, extra=None, start=No
     for _ in range(steps):
         trial = T.copy()
         moving = rng.uniform(0, 1, (walkers, s, 1)) < 0.5
-        size = 10 ** rng.uniform(-2.5, 0, (walkers, 1, 1))
+        size = 10 ** rng.uniform(-2.5 if start is None else -4, 0, (walkers, 1, 1))
         trial[:, :, 1:] += moving * size * rng.normal(0, 1, (walkers, s, s - 1))
         then = excess(result, trial, extra)
         better = then <= np.maximum(now, 0)

@@ -10,7 +10,8 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from afs.arrays import Array, homogeneous
+from afs.arrays import Array, frozen, homogeneous
+from afs.caching import kept_on_first_argument
 from afs.errors import AFSError
 from afs.feasible.planar.admissible import profile_plane
 from afs.feasible.segment import Segment, envelope, extreme_points
@@ -69,13 +70,23 @@ def scaled_band(
     if scaling == "singular":
         return segment.band
     if scaling == "maximum":
-        coefficients = homogeneous(np.concatenate([segment.points, _peak_changes(side, segment)]))
-        chunks = np.array_split(coefficients, 1 + len(coefficients) * len(side.basis) // _CHUNK_CELLS)
-        scale = np.concatenate([(chunk @ side.basis.T).max(axis=1, initial=0) for chunk in chunks])
-    else:
-        coefficients = homogeneous(extreme_points(segment.points))
-        scale = coefficients @ norm_vector(side, scaling, weights)
-    return envelope(side.basis, coefficients / scale[:, None])
+        return _band_at_maximum_one(side, segment)
+    coefficients = homogeneous(extreme_points(segment.points))
+    return envelope(side.basis, coefficients / (coefficients @ norm_vector(side, scaling, weights))[:, None])
+
+
+@kept_on_first_argument
+def _band_at_maximum_one(side: Side, segment: Segment) -> tuple[Array, Array]:
+    coefficients = homogeneous(np.concatenate([segment.points, _peak_changes(side, segment)]))
+    lower, upper = np.ones(len(side.basis)), -np.ones(len(side.basis))
+    for chunk in np.array_split(coefficients, 1 + (len(coefficients) - 1) * len(side.basis) // _CHUNK_CELLS):
+        profiles = chunk @ side.basis.T
+        profiles /= profiles.max(axis=1, keepdims=True)
+        lower, upper = (
+            np.minimum(lower, profiles.min(axis=0, initial=1)),
+            np.maximum(upper, profiles.max(axis=0, initial=-1)),
+        )
+    return frozen(lower), frozen(upper)
 
 
 def _peak_changes(side: Side, segment: Segment) -> Array:

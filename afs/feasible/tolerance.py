@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.optimize import minimize
 
-from afs.arrays import homogeneous
+from afs.arrays import Array, homogeneous
 from afs.caching import kept_on_first_argument
 from afs.factorization import Factorization
 from afs.feasible.planar.solve import any_factorization
@@ -72,3 +73,20 @@ def starting_eps(subspace: Subspace, factor: Factor) -> float:
         return 0.0
     halfway = (least.eps + bounded_below(subspace, factor)) / 2
     return rounded_up(eps, 2) if rounded_up(eps, 2) < halfway else max(rounded_down(halfway, 2), least.eps)
+
+
+@kept_on_first_argument
+def most_positive(subspace: Subspace) -> Factorization | None:
+    """A factorization well inside the AFS: where the lowest dip of any profile is locally the least."""
+    least = least_negative(subspace)
+    if least is None:
+        return None
+
+    def at(points: Array) -> Factorization:
+        return Factorization(subspace, homogeneous(points.reshape(subspace.s, -1)))
+
+    def deepest_dip(points: Array) -> float:
+        return max(at(points).negativity(factor).max() for factor in FACTORS)
+
+    start = least.factorization.points("S").ravel()
+    return at(minimize(deepest_dip, start, method="Nelder-Mead", options={"maxfev": 400, "xatol": 1e-3}).x)

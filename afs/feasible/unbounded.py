@@ -45,6 +45,6 @@ def unbounded_error(subspace: Subspace, factor: Factor, runaway: Array, limit: f
         "on its own."
     )
     return UnboundedError(
-        f"The AFS is unbounded: a {FACTOR_NAMES[factor]} that peaks at {subspace.axis_label(factor)} "
-        f"{peak:g} is admissible, yet has nothing in common with the main signal, so it has no band. {remedy}"
+        f"The AFS is unbounded: a {FACTOR_NAMES[factor]} that peaks at {peak:g} "
+        f"({subspace.axis_label(factor)}) is admissible, yet has nothing in common with the main signal, so it has no band. {remedy}"
     )

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from afs.feasible.scaling import scaled_band
 from afs.feasible.side import Side
 from afs.reduce.subspace import Factor
 
@@ -23,7 +24,7 @@ class Verdict:
         component: Its number, from 0.
         factor: "C" or "S".
         unique: Whether only one profile is feasible.
-        band_width: The widest gap of the band around all its segments, as a share of the band's height.
+        band_width: The widest gap of the band around all its segments, with profiles scaled to maximum 1.
         area_share: Its segments' measure over that of the outer polygon; NaN where that is not computed.
         segments: How many segments it has.
         merged: Whether it shares a segment with another component, so that the band is not its own.
@@ -42,7 +43,7 @@ class Verdict:
         if self.unique:
             return "unique"
         word = next(word for limit, word in _WORDS if self.band_width < limit)
-        parts = [f"band up to {_percent(self.band_width)} of its height"]
+        parts = [f"band up to {_percent(self.band_width)} of the maximum"]
         if self.area_share > 0:
             parts.append(f"{_percent(self.area_share)} of the outer region")
         if self.segments > 1:
@@ -55,15 +56,14 @@ def verdicts_of(side: Side) -> tuple[Verdict, ...]:
     verdicts = []
     for component in range(s if side.segments else 0):
         own = [segment for segment in side.segments if component in segment.components]
-        lower = np.min([segment.band[0] for segment in own], axis=0)
-        upper = np.max([segment.band[1] for segment in own], axis=0)
+        edges = np.concatenate([scaled_band(side, segment, "maximum") for segment in own])
         measure = sum(segment.measure for segment in own if segment.dimension == s - 1)
         verdicts.append(
             Verdict(
                 component,
                 side.factor,
                 unique=len(own) == 1 and own[0].dimension == 0,
-                band_width=float((upper - lower).max() / upper.max()),
+                band_width=float(np.ptp(edges, axis=0).max()),
                 area_share=float(measure / side.outer_measure) if measure else 0.0,
                 segments=len(own),
                 merged=any(len(segment.components) > 1 for segment in own),

@@ -38,8 +38,7 @@ def test_random_mixtures_hold_what_a_plain_sampler_finds(seed, s):
     result = afs.compute(D, s, 0.002 + eps_c / 4, 0.002 + eps_s / 4, method=COARSE)
     assert_sound(result)
     sampled = sample_feasible(result, seed, walkers=60, steps=200, start=result.factorization)
-    assert bool(len(sampled)) != result.empty
-    assert result.empty or band_miss(result, sampled) < 0.002
+    assert not len(sampled) if result.empty else band_miss(result, sampled) < 0.002
 
 
 @pytest.mark.parametrize(
