@@ -30,12 +30,14 @@ class Rays:
         if s == 4:
             return cls(sphere(count).directions, sphere(count).neighbours)
         directions = unit_vectors(norm.ppf(qmc.Halton(s - 1, seed=0).random(count)))
-        _, nearest = KDTree(directions).query(directions, np.arange(2, min(2 * s, count) + 1))
-        return cls(directions, nearest.astype(np.int64))
+        ranks = np.arange(2, min(2 * s, count) + 1)  # the nearest ray is the ray itself
+        nearest = KDTree(directions).query(directions, ranks)[1]
+        return cls(directions, nearest)
 
     @classmethod
     def at_angles(cls, angles: Array) -> "Rays":
-        return cls(directions_at(angles), (np.arange(len(angles))[:, None] + [-1, 1]) % len(angles))
+        every = np.arange(len(angles))
+        return cls(directions_at(angles), np.c_[np.roll(every, 1), np.roll(every, -1)])
 
 
 def unit_vectors(points: Array) -> Array:
