@@ -11,7 +11,9 @@ from typing import Any
 
 import afs
 from afs.examples import EXAMPLES, load_example
+from afs.feasible.method import FEASIBILITY_TESTS, METHODS
 from afs.io.export import csv_tables
+from afs.progress import Progress
 from dashboard.report import as_json, as_text
 from dashboard.terminal import terminal_progress
 
@@ -74,6 +76,7 @@ def _parser() -> argparse.ArgumentParser:
     source.add_argument("file", nargs="?", type=Path, metavar="FILE", help="the spectra")
     source.add_argument("--example", choices=EXAMPLES, help="use a bundled example instead")
     _add_settings(compute)
+    _add_method(compute)
     compute.add_argument("--json", action="store_true", help="print everything as JSON instead of a summary")
     compute.add_argument("--out", type=Path, metavar="DIR", help="write outlines, bands and factors as CSV")
 
@@ -106,6 +109,25 @@ def _add_settings(command: argparse.ArgumentParser) -> None:
     add("--scaling", choices=("maximum", "sum", "singular"), default="maximum", help="of the written bands")
 
 
+def _add_method(command: argparse.ArgumentParser) -> None:
+    add, default = command.add_argument_group("method").add_argument, afs.Method()
+    add("--method", choices=METHODS, default=default.name, help="all but auto are published cross-checks")
+    add(
+        "--feasibility-test",
+        choices=FEASIBILITY_TESTS,
+        default=default.feasibility_test,
+        help="how a published method tests a point",
+    )
+    add("--resolution", type=int, metavar="N", help="rays, polygon vertices, or grid points along each axis")
+    add(
+        "--precision",
+        type=float,
+        default=default.precision,
+        metavar="P",
+        help="to which a published method locates the boundary (%(default)g)",
+    )
+
+
 def _port(text: str) -> int:
     if not (text.isdecimal() and int(text) < 65536):
         raise argparse.ArgumentTypeError(f"a port is a number from 0 to 65535, not {text!r}")
@@ -132,6 +154,7 @@ def _is_free(port: int) -> bool:
 
 
 def _compute(options: argparse.Namespace) -> None:
+    method = afs.Method(options.method, options.feasibility_test, options.resolution, options.precision)
     components = options.components
     if options.example:
         example = load_example(options.example)
@@ -144,8 +167,10 @@ def _compute(options: argparse.Namespace) -> None:
             components,
             options.eps if options.eps_c is None else options.eps_c,
             options.eps if options.eps_s is None else options.eps_s,
+            method=method,
             progress=progress,
         )
+        progress(Progress("Finding the signal contributions", 1.0))
         report = (
             json.dumps(as_json(result, options.scaling), allow_nan=False) if options.json else as_text(result)
         )

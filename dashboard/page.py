@@ -6,11 +6,14 @@ from typing import Any
 import panel as pn
 
 from dashboard import style
+from dashboard.controls.contributions import contribution_controls
 from dashboard.controls.crop import crop_controls
+from dashboard.controls.cross_check import cross_check_controls
 from dashboard.controls.display import display_controls
 from dashboard.controls.downloads import download_controls
 from dashboard.controls.model import ToleranceControls, component_controls
 from dashboard.controls.source import source_controls
+from dashboard.controls.view import view_control
 from dashboard.jobs import SessionLoop
 from dashboard.scripts import script
 from dashboard.sources import FIRST_EXAMPLE, Loaded, Source
@@ -55,8 +58,11 @@ def _sidebar(store: Store) -> pn.Column:
         source_controls(store),
         component_controls(store),
         ToleranceControls(store).panel,
+        view_control(store),
         crop_controls(store),
         display_controls(store),
+        contribution_controls(store),
+        cross_check_controls(store),
         download_controls(store),
         width=310,
         styles=_SIDEBAR,

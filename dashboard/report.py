@@ -5,6 +5,7 @@ import textwrap
 from dataclasses import asdict
 from typing import Any
 
+from afs.feasible.method import METHODS
 from afs.feasible.result import Result
 from afs.feasible.scaling import Scaling, scaled_band
 from afs.io.export import FILE_STEMS
@@ -31,9 +32,15 @@ def as_text(result: Result) -> str:
         advise_rank(data.decomposition).summary,
         "",
         f"s = {result.n_components}, {tolerances}",
+        f"Method: {_method_name(result)} ({'exact' if result.exact else 'approximate'})",
     ]
     for verdict in sorted(result.verdicts, key=lambda one: one.component):
         lines.append(f"Component {verdict.component + 1}, {FACTOR_NAMES[verdict.factor]}: {verdict.text}")
+    if result.contributions:
+        lines.append("Share of the signal, as found by a local solver:")
+    lines += [
+        f"  Component {one.component + 1}: {one.least:.1%} to {one.most:.1%}" for one in result.contributions
+    ]
     lines += result.notes
     if result.empty and result.smallest_eps is not None:
         lines.append(f"Try --eps {result.smallest_eps:g}, or leave ε out.")
@@ -52,6 +59,13 @@ def as_json(result: Result, scaling: Scaling) -> dict[str, Any]:
         "chosen_eps": result.chosen_eps,
         "smallest_eps": result.smallest_eps,
         "empty": result.empty,
+        "method": asdict(result.method),
+        "exact": result.exact,
+        "movement": _plain(result.movement),
+        "contributions": [
+            {"component": one.component, "least": _plain(one.least), "most": _plain(one.most)}
+            for one in result.contributions
+        ],
         "scaling": scaling,
         "notes": result.notes,
         "verdicts": [
@@ -60,6 +74,12 @@ def as_json(result: Result, scaling: Scaling) -> dict[str, Any]:
         ],
         **{FILE_STEMS[factor]: _side(result, factor, scaling) for factor in FACTORS},
     }
+
+
+def _method_name(result: Result) -> str:
+    if result.method.name != "auto":
+        return METHODS[result.method.name]
+    return "Geometric construction" if result.n_components <= 3 else "Direct ray casting and optimised bands"
 
 
 def _side(result: Result, factor: Factor, scaling: Scaling) -> dict[str, Any]:
@@ -76,6 +96,7 @@ def _side(result: Result, factor: Factor, scaling: Scaling) -> dict[str, Any]:
                 "measure": _plain(segment.measure),
                 "points": segment.points.tolist(),
                 "outlines": [outline.tolist() for outline in segment.outlines],
+                "faces": segment.faces.tolist(),
                 "band": [edge.tolist() for edge in scaled_band(side, segment, scaling)],
             }
             for segment in side.segments
@@ -84,4 +105,4 @@ def _side(result: Result, factor: Factor, scaling: Scaling) -> dict[str, Any]:
 
 
 def _plain(value: Any) -> Any:
-    return None if isinstance(value, float) and math.isnan(value) else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,6 +1,5 @@
 """One visitor's state. Controls change it or its `analysis`, and views watch it."""
 
-import logging
 import threading
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -12,21 +11,20 @@ from numpy.typing import ArrayLike
 
 from afs.analysis import Analysis
 from afs.dataset import Dataset
-from afs.errors import AFSError
 from afs.factorization import Factorization
 from afs.feasible.compute import suggested_components
-from afs.jit import compile_progress
+from afs.feasible.result import Result
 from afs.progress import Listener, Progress
 from afs.reduce.subspace import FACTORS, Factor
-from dashboard.frames.frame import MAX_SHOWN_COMPONENTS, Frame, build_frame
-from dashboard.frames.scales import Display
+from dashboard.errand import TICK, Errand, explain, progress_of
+from dashboard.frames.frame import Frame, build_frame
+from dashboard.frames.scales import Axes, Display
 from dashboard.jobs import Loop, Runner
+from dashboard.picking import factorization_at
 from dashboard.sources import Loaded, Source
 
-# Work that ends sooner is never marked as pending, so that a moving slider does not make the page flicker.
-TICK = 0.25
-
-_log = logging.getLogger(__name__)
+# The settings of an Analysis that change the picture but not the result.
+_LOOKS = {"norm", "scaling", "weights_c", "weights_s", "picked"}
 
 
 class Store(param.Parameterized):
@@ -36,7 +34,10 @@ class Store(param.Parameterized):
     read_options = param.Dict({}, doc="The user's corrections to how that file is read.")
     reading = param.Parameter(doc="What was understood of that file, even if reading it failed.")
     loaded = param.Parameter(doc="The data in use.")
-    frame = param.Parameter(doc="The last result, ready to draw.")
+    frame = param.Parameter(doc="The last result, ready to draw; it may be a coarse one.")
+    result = param.Parameter(doc="The final result of the present settings, or None until there is one.")
+    axes = param.Parameter(doc="The projection chosen for s > 3, or None for the best view.")
+    no_space = param.Boolean(doc="Whether the browser has turned out unable to draw in 3-D.")
     waiting = param.Parameter(doc="The `Progress` of work that has kept the user waiting, or None.")
     read_error = param.String(doc="Why the source could not be read.")
     solve_error = param.String(doc="Why the settings have no result.")
@@ -46,16 +47,34 @@ class Store(param.Parameterized):
         super().__init__()
         self.loop, self.analysis = loop, Analysis()
         self._reader, self._solver = Runner(loop), Runner(loop)
+        self._painter, self._picker = Runner(loop), Runner(loop)
+        self.cross_check, self.contributions = Errand(loop), Errand(loop)
+        self.coarse = False  # whether the frame is a preview from the solving that is under way
+        self._solves = 0  # numbers them, so that the preview of an earlier one is never shown
+        self._repainted = False  # whether looks have changed during it
         self._crop_lock = threading.Lock()
         self._loaded_from: Source | None = None
         self._wait = 0  # numbers the waits, so that the timer of an earlier one does nothing
         settings = [name for name in self.analysis.param if name != "name"]
-        self.analysis.param.watch(lambda *_: self.refresh(), settings)
+        self.analysis.param.watch(self._changed, settings)
+        self.param.watch(lambda *_: self._redraw(), ["axes", "no_space"])
+        self.param.watch(lambda _: self._drop_errands(), "result")
+        self.cross_check.param.watch(lambda _: self._redraw(), "outcome")
 
     @property
     def stale(self) -> bool:
         """Whether the frame must not be taken for the result of the present settings."""
-        return self.frame is None or self.waiting is not None or bool(self.solve_error)
+        return (
+            self.frame is None
+            or bool(self.solve_error)
+            or (self.waiting is not None and not self._previewing)
+        )
+
+    def axes_for(self, s: int) -> Axes | None:
+        """The two coordinates to draw, or None for the 3-D view."""
+        if s > 3 and self.axes is not None and max(self.axes) < s - 1:
+            return self.axes
+        return None if s == 4 and not self.no_space else (0, 1)
 
     def guarded(self, action: Callable[..., None]) -> Callable[..., None]:
         """The action, with whatever it raises shown as a message."""
@@ -64,7 +83,7 @@ class Store(param.Parameterized):
             try:
                 action(*arguments)
             except Exception as error:
-                self.complaint = explain(error)
+                self._complain(error)
 
         return attempt
 
@@ -84,12 +103,28 @@ class Store(param.Parameterized):
         if self.loaded is None:
             return
         self._begin_wait()
-        work = partial(self._solve, self.loaded)
-        self._solver.submit(work, self._show, self._unsolved, partial(self._show_meanwhile, self.loaded))
+        self._painter.cancel()
+        self._solves, self._repainted = self._solves + 1, False
+        if self.coarse:
+            self.coarse = False
+            self.waiting = Progress("Computing", 0.0)
+        work = partial(self._solve, self.loaded, self._solves)
+        self._solver.submit(
+            work, self._show_final, self._unsolved, partial(self._show_meanwhile, self.loaded)
+        )
 
     def pick(self, factor: Factor, points: ArrayLike) -> None:
         """Like `Analysis.pick`, but for the result on the page, which needs no solving on the loop."""
         self.analysis.picked = Factorization.from_points(self.frame.result.problem.subspace, factor, points)
+
+    def pick_point(self, factor: Factor, point: ArrayLike) -> None:
+        """Make current a feasible factorization that has this point, once one is found."""
+        result = self.frame.result
+        self._picker.submit(
+            lambda _: factorization_at(result, factor, point),
+            lambda found: self.analysis.param.update(picked=found),
+            self._complain,
+        )
 
     def cropped(self) -> Dataset:
         """For worker threads, which must all get the same object since results are cached on it."""
@@ -97,14 +132,42 @@ class Store(param.Parameterized):
             return self.analysis.cropped
 
     def close(self) -> None:
-        self._reader.cancel()
-        self._solver.cancel()
+        for runner in (self._reader, self._solver, self._painter, self._picker):
+            runner.cancel()
+        self.cross_check.cancel()
+        self.contributions.cancel()
+
+    def _changed(self, *events: param.parameterized.Event) -> None:
+        if {event.name for event in events} <= _LOOKS:
+            self._redraw()
+        else:
+            self._picker.cancel()
+            self.refresh()
+            self.result = None
+
+    def _redraw(self) -> None:
+        """Show a change of looks. Long work goes on meanwhile, and its preview is drawn again."""
+        if not self.coarse:
+            self.refresh()
+            return
+        self.complaint, self._repainted = "", True
+        loaded, result = self.loaded, self.frame.result
+        self._painter.submit(lambda _: self._frame_of(loaded, result), self._show_repainted, self._complain)
+
+    def _drop_errands(self) -> None:
+        self.cross_check.drop()
+        self.contributions.drop()
+
+    def _complain(self, error: Exception) -> None:
+        self.complaint = explain(error)
 
     def _use(self, source: Source, loaded: Loaded) -> None:
         settings = dict.fromkeys(("row_range", "column_range", "weights_c", "weights_s", "picked"))
         if source != self._loaded_from:
             s = loaded.example and loaded.example.n_components
             settings.update(n_components=s, eps_c=None, eps_s=None)
+            with param.discard_events(self):  # the new data are about to be drawn anyway
+                self.axes = None
         self._loaded_from = source
         with param.parameterized.batch_call_watchers(self):
             self.param.update(loaded=loaded, reading=loaded.data.reading, solve_error="")
@@ -115,18 +178,46 @@ class Store(param.Parameterized):
     def _unread(self, error: Exception) -> None:
         self._settle(read_error=explain(error), reading=getattr(error, "reading", None) or self.reading)
 
-    def _solve(self, loaded: Loaded, progress: Listener) -> Frame:
+    def _solve(self, loaded: Loaded, solve: int, progress: Listener) -> Frame:
         """Runs on a thread. A setting that changes while it is read here also overtakes this job."""
-        analysis = self.analysis
         with self._crop_lock:
-            request = analysis.request
-        display = Display(analysis.norm, analysis.scaling, {f: analysis.weights(f) for f in FACTORS})
+            request = self.analysis.request
         if request.n_components is None:
             progress(Progress("Decomposing the data", 0.0))
-            s = min(suggested_components(request.data), MAX_SHOWN_COMPONENTS)
-            request = replace(request, n_components=s)
-        result = analysis.solve(request, progress)
-        return build_frame(result, analysis.factorization_in(result), display, loaded.example)
+            request = replace(request, n_components=suggested_components(request.data))
+
+        def listen(now: Progress) -> None:
+            progress(now)
+            if now.preview is not None and solve == self._solves:
+                self.loop.post(partial(self._show_preview, solve, now, self._frame_of(loaded, now.preview)))
+
+        return self._frame_of(loaded, self.analysis.solve(request, listen))
+
+    def _frame_of(self, loaded: Loaded, result: Result) -> Frame:
+        analysis = self.analysis
+        weights = {factor: analysis.weights(factor) for factor in FACTORS}
+        display = Display(analysis.norm, analysis.scaling, weights, self.axes_for(result.n_components))
+        current = analysis.factorization_in(result)
+        return build_frame(result, current, display, loaded.example, self.cross_check.outcome)
+
+    def _show_preview(self, solve: int, progress: Progress, frame: Frame) -> None:
+        if solve == self._solves and self._solver.busy:
+            self.coarse = True
+            self._settle(frame=frame, solve_error="", waiting=progress)
+
+    def _show_repainted(self, frame: Frame) -> None:
+        if self.coarse and frame.result is self.frame.result:
+            self._show(frame)
+        elif self.coarse:  # a newer preview has come, which may have been drawn before the change
+            self._redraw()
+
+    def _show_final(self, frame: Frame) -> None:
+        self.coarse = False
+        self._show(frame)
+        if self.result is not frame.result:
+            self.result = frame.result
+        if self._repainted:  # perhaps after this frame was drawn
+            self.refresh()
 
     def _show(self, frame: Frame) -> None:
         self._settle(frame=frame, solve_error="")
@@ -137,13 +228,18 @@ class Store(param.Parameterized):
             self._show(frame)
 
     def _unsolved(self, error: Exception) -> None:
+        self.coarse = False
         self._settle(solve_error=explain(error))
 
     def _settle(self, **outcome: Any) -> None:
         try:
-            self.param.update(**outcome, waiting=self.waiting if self._busy else None)
+            self.param.update({"waiting": self.waiting if self._busy else None, **outcome})
         except Exception as error:  # a view failed, so the page may be half drawn
             self.solve_error = explain(error)
+
+    @property
+    def _previewing(self) -> bool:
+        return self.coarse and not self._reader.busy
 
     @property
     def _busy(self) -> bool:
@@ -162,18 +258,6 @@ class Store(param.Parameterized):
             return
         if self._reader.busy:
             self.waiting = Progress(f"Reading {self.source.name}", 0.0)
-        elif (compiled := compile_progress()) is not None:
-            self.waiting = Progress("Compiling the solver, once after installing (about 20 s)", compiled)
         else:
-            self.waiting = self._solver.progress or Progress("Computing", 0.0)
+            self.waiting = progress_of(self._solver, "Computing")
         self.loop.post(partial(self._tick, wait), TICK)
-
-
-def explain(error: Exception) -> str:
-    """The message for the page. The traceback of an unexpected error goes to the server's log."""
-    if isinstance(error, AFSError):
-        return str(error)
-    _log.error("Unexpected error", exc_info=error)
-    if isinstance(error, MemoryError):
-        return "There is not enough memory for this. Crop or bin the data."
-    return f"Something unexpected went wrong ({type(error).__name__}: {error}). Your data and settings stay."

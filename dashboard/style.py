@@ -13,8 +13,10 @@ INK = "#1F2933"
 FAINT_INK = "#56616D"
 ALARM = "#B3261E"
 HOVER = "#5B2A86"
+CHECK = "#7A0043"
 OUTER_FILL, OUTER_LINE = "#EDF0F3", "#6B7682"
 INNER_FILL, INNER_LINE = "#CED5DC", "#A3ADB8"
+AFS_NAMES = {"C": "Concentration AFS", "S": "Spectral AFS"}
 
 
 def colour_of(components: tuple[int, ...]) -> str:
@@ -30,6 +32,15 @@ def markup(content: str = "", **options: Any) -> pn.pane.HTML:
 def caption(text: str = "", **options: Any) -> pn.pane.HTML:
     """A line of small print; the text is shown as it is, never as HTML."""
     return markup(html.escape(text), styles={"color": FAINT_INK, "overflow-wrap": "anywhere"}, **options)
+
+
+def small_print(text: str) -> str:
+    return f"<div style='font-size: 12px; color: {FAINT_INK}; margin-top: 3px'>{with_subscripts(text)}</div>"
+
+
+def component_label(component: int, name: str) -> str:
+    dot = f"<span style='color: {COLOURS[component]}'>●</span>"
+    return f"<b style='white-space: nowrap'>{dot} {html.escape(name)}</b>"
 
 
 def plain_label(text: str) -> str:

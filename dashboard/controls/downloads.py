@@ -9,8 +9,9 @@ import panel as pn
 from afs.errors import AFSError
 from afs.io.export import FILE_STEMS, csv_tables
 from dashboard.controls.widgets import WIDE, fold
+from dashboard.errand import explain
 from dashboard.frames.frame import Frame
-from dashboard.store import Store, explain
+from dashboard.store import Store
 
 ARCHIVE = "afs_tables.zip"
 _KINDS = {"outlines": "AFS outlines", "bands": "Bands", "factor": "Current factor"}
@@ -47,8 +48,9 @@ def download_controls(store: Store) -> pn.Card:
     )
 
     def show(*_: object) -> None:
-        lacking = not store.stale and store.frame.current is None and menu.value.endswith("_factor.csv")
-        save.param.update(filename=menu.value, disabled=store.stale or lacking)
+        ready = not store.stale and store.frame.result.final
+        lacking = ready and store.frame.current is None and menu.value.endswith("_factor.csv")
+        save.param.update(filename=menu.value, disabled=not ready or lacking)
 
     menu.param.watch(show, "value")
     store.param.watch(show, ["frame", "waiting", "solve_error"])
@@ -56,6 +58,8 @@ def download_controls(store: Store) -> pn.Card:
 
 
 def export(frame: Frame, name: str) -> bytes:
+    if not frame.result.final:
+        raise AFSError("The result is still coarse. Save it once it is final.")
     tables = csv_tables(frame.result, frame.current, frame.display.scaling, frame.display.weights)
     if name == ARCHIVE:
         content = io.BytesIO()

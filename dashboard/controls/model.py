@@ -7,11 +7,11 @@ import panel as pn
 from bokeh.models import Slider
 
 from afs.errors import AFSError
+from afs.feasible.problem import MAX_COMPONENTS
 from afs.feasible.result import Result
 from afs.reduce.subspace import FACTORS, Factor
 from dashboard import style
 from dashboard.controls.widgets import WIDE, Inputs, button, heading, parse_number, tooltip
-from dashboard.frames.frame import MAX_SHOWN_COMPONENTS
 from dashboard.store import Store
 
 # The slider's stops: 0, then evenly on a log scale in round numbers from 0.00001 to 0.3.
@@ -20,6 +20,9 @@ EPS_STOPS = (0.0, *sorted({float(f"{10 ** (step / 30 - 5):.2g}") for step in ran
 _SETTINGS: dict[Factor, str] = {"C": "eps_c", "S": "eps_s"}
 _LABELS: dict[Factor, str] = {"C": "ε_C concentrations", "S": "ε_S spectra"}
 _AUTOMATIC = 0
+_NARROW = (
+    ".bk-btn-group > .bk-btn { padding: 6px 0; } .bk-btn-group > .bk-btn:first-child { min-width: 66px; }"
+)
 
 
 def nearest_stop(eps: float) -> int:
@@ -35,9 +38,14 @@ def _shown_result(store: Store) -> Result | None:
 
 def component_controls(store: Store) -> pn.Column:
     analysis, inputs = store.analysis, Inputs(store)
-    counts = {str(s): s for s in range(2, MAX_SHOWN_COMPONENTS + 1)}
+    counts = {str(s): s for s in range(2, MAX_COMPONENTS + 1)}
     choice = pn.widgets.RadioButtonGroup(
-        options={"Auto": _AUTOMATIC, **counts}, color="primary", variant="outline", **WIDE
+        options={"Auto": _AUTOMATIC, **counts},
+        color="primary",
+        variant="outline",
+        stylesheets=[_NARROW],
+        css_classes=["components"],
+        **WIDE,
     )
 
     def show(*_: object) -> None:

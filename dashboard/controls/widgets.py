@@ -84,6 +84,18 @@ def fold(title: str, *content: Viewable, **options: Any) -> pn.Card:
     )
 
 
+def lazy_fold(title: str, build: Callable[[pn.Card], list[Viewable]]) -> pn.Card:
+    """A section that costs the page nothing until it is first unfolded."""
+    card = fold(title)
+
+    def fill(_: object) -> None:
+        if not card.objects:
+            card.objects = build(card)
+
+    card.param.watch(fill, "collapsed")
+    return card
+
+
 def parse_number(text: str, what: str) -> float:
     """A typed number, with a decimal point or comma."""
     try:

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from afs.arrays import Array
 from afs.caching import kept_on_first_argument
 from afs.feasible.fan import fan_points
 from afs.feasible.scaling import scaled_band
@@ -17,12 +18,13 @@ from dashboard.style import colour_of
 FAN_PROFILES = 5  # for each component of a segment
 
 
-def band_layers(side: Side, display: Display, truth: Truth | None) -> dict[str, Columns]:
+def band_layers(side: Side, display: Display, truth: Truth | None, check: Side | None) -> dict[str, Columns]:
     axis, weights = axis_of(side.problem.subspace, side.factor), display.weights[side.factor]
-    bands = []
-    for segment in side.segments:
-        lower, upper = scaled_band(side, segment, display.scaling, weights)
-        bands.append(np.concatenate([curve(axis, lower), curve(axis, upper)[::-1]]))
+
+    def outlines(of: Side) -> list[Array]:
+        edges = (scaled_band(of, segment, display.scaling, weights) for segment in of.segments)
+        return [np.concatenate([curve(axis, lower), curve(axis, upper)[::-1]]) for lower, upper in edges]
+
     colours = [colour_of(segment.components) for segment in side.segments]
 
     true = []
@@ -31,7 +33,8 @@ def band_layers(side: Side, display: Display, truth: Truth | None) -> dict[str, 
         scale = profiles.max(axis=0) if vector is None else truth.coefficients[side.factor] @ vector
         true = [joined(curve(axis, profile) for profile in (profiles / scale).T)]
     return {
-        "bands": path_columns(bands, colour=colours),
+        "bands": path_columns(outlines(side), colour=colours),
+        "check_bands": path_columns(outlines(check) if check else []),
         "true_profiles": path_columns(true),
         "basis": _basis_columns(side.problem.subspace, side.factor),
     }

@@ -7,14 +7,14 @@ from afs.feasible.scaling import displayed
 from afs.feasible.segment import Segment
 from afs.feasible.side import Side
 from dashboard import style
-from dashboard.frames.curves import MAX_CURVE_POINTS, Columns, compact, joined, path_columns
+from dashboard.frames.curves import MAX_CURVE_POINTS, Columns, joined, path_columns, point_columns
 from dashboard.frames.truth import Truth
 
-_TINY = 0.015  # of the plot's extent; a smaller segment also gets a marker
+TINY = 0.015  # of the plot's extent; a smaller segment also gets a marker
 _OUTER_BAR, _INNER_BAR = 1.0, 0.8  # half heights
 
 
-def borgen_layers(side: Side, norm: Array, truth: Truth | None) -> dict[str, Columns]:
+def borgen_layers(side: Side, norm: Array, truth: Truth | None, check: Side | None) -> dict[str, Columns]:
     outer = joined(_ring(displayed(ring, norm), _OUTER_BAR) for ring in side.outer)
     inner = displayed(side.inner, norm)
     # Part of it would lie beyond the horizon of this norm, and the rest is not its shape.
@@ -22,30 +22,34 @@ def borgen_layers(side: Side, norm: Array, truth: Truth | None) -> dict[str, Col
     shapes = [_shape(segment, norm) for segment in side.segments]
     colours = [style.colour_of(segment.components) for segment in side.segments]
     trace = _trace(side, norm)
-    extent = _extent([outer, *shapes] if shapes else [outer, trace])
+    extent = extent_of([outer, *shapes] if shapes else [outer, trace])
     if side.basis.shape[1] == 2:
         extent[:, 1] = -1.4 * _OUTER_BAR, 1.4 * _OUTER_BAR
 
     places = [displayed(segment.points, norm) for segment in side.segments]
     span = np.ptp(extent, axis=0)[: side.basis.shape[1] - 1]
-    tiny = [index for index, points in enumerate(places) if (np.ptp(points, axis=0) <= _TINY * span).all()]
+    tiny = [index for index, points in enumerate(places) if (np.ptp(points, axis=0) <= TINY * span).all()]
     marks = np.array([_flat(places[index])[0] for index in tiny]).reshape(-1, 2)
-    true = np.empty((0, 2))
-    if truth is not None:
-        coefficients = truth.coefficients[side.factor]
-        true = _flat(displayed(coefficients[:, 1:] / coefficients[:, :1], norm))
+    nothing = np.empty((0, 2))
+    true = _flat(displayed(truth.points(side.factor), norm)) if truth else nothing
+    checked = check.segments if check else ()
+    outlined = [one for one in checked if one.outlines or one.points.shape[1] == 1]
+    loose = [displayed(one.points, norm) for one in checked if one not in outlined]
     widths = [1.5 if segment.dimension == side.basis.shape[1] - 1 else 4 for segment in side.segments]
     return {
-        "extent": _point_columns(extent),
+        "extent": point_columns(extent),
         "polygons": path_columns(
             [outer, inner],
             fill=[style.OUTER_FILL, style.INNER_FILL],
             line=[style.OUTER_LINE, style.INNER_LINE],
         ),
-        "segments": path_columns(shapes, colour=colours, width=widths),
-        "marks": _point_columns(marks) | {"colour": [colours[index] for index in tiny]},
-        "trace": _point_columns(trace),
-        "true_points": _point_columns(true),
+        "segments": path_columns(shapes, colour=colours, width=widths, alpha=[0.5] * len(shapes)),
+        "dots": point_columns(nothing) | {"colour": []},
+        "marks": point_columns(marks) | {"colour": [colours[index] for index in tiny]},
+        "trace": point_columns(trace),
+        "true_points": point_columns(true),
+        "check_outlines": path_columns([_shape(one, norm) for one in outlined]),
+        "check_points": point_columns(np.concatenate([nothing, *loose])),
     }
 
 
@@ -79,10 +83,6 @@ def _trace(side: Side, norm: Array) -> Array:
     return trace[:: 1 + len(trace) // MAX_CURVE_POINTS]
 
 
-def _extent(paths: list[Array]) -> Array:
+def extent_of(paths: list[Array]) -> Array:
     points = np.concatenate([np.zeros((1, 2)), *paths])
     return np.array([np.nanmin(points, axis=0), np.nanmax(points, axis=0)])
-
-
-def _point_columns(points: Array) -> Columns:
-    return {"x": compact(points[:, 0]), "y": compact(points[:, 1])}

@@ -75,6 +75,10 @@ def path_columns(paths: list[Array], **styles: list[Any]) -> Columns:
     }
 
 
+def point_columns(points: Array) -> Columns:
+    return {"x": compact(points[:, 0]), "y": compact(points[:, 1])}
+
+
 def compact(values: Array) -> np.ndarray | list[float]:
     """The form that reaches the browser soonest: each array travels as two messages of its own."""
     if len(values) <= _SHORT:

@@ -8,12 +8,17 @@ from afs.feasible.scaling import Norm, Scaling, norm_vector
 from afs.feasible.side import Side
 from afs.reduce.subspace import Factor
 
+Axes = tuple[int, int]  # the two coordinates of a plane view, from 0
+
 
 @dataclass(frozen=True, eq=False)
 class Display:
+    """`axes` is None for the 3-D view."""
+
     norm: Norm
     scaling: Scaling
     weights: Mapping[Factor, Array | None]
+    axes: Axes | None
 
     def norm_vector(self, side: Side) -> Array:
         return norm_vector(side, self.norm, self.weights[side.factor])

@@ -19,6 +19,10 @@ class Truth:
     profiles: dict[Factor, Array]
     coefficients: dict[Factor, Array]
 
+    def points(self, factor: Factor) -> Array:
+        coefficients = self.coefficients[factor]
+        return coefficients[:, 1:] / coefficients[:, :1]
+
 
 def matched_truth(example: Example | None, result: Result) -> Truth | None:
     """None also with another s than the true one, since components are then no species."""

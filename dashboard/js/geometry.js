@@ -83,3 +83,18 @@ function thinned(x, y, limit) {
   kept.push(x.length - 1)
   return [x, y].map((values) => Float64Array.from(kept, (i) => values[i]))
 }
+
+/** A path along every edge of a simplex. Beyond a tetrahedron the edges would hide the rest. */
+function pathOverEdges(corners) {
+  const order = {2: [0, 1, 0], 3: [0, 1, 2, 0], 4: [0, 1, 2, 0, 3, 1, 2, 3]}[corners.length] ?? []
+  return order.map((corner) => corners[corner])
+}
+
+/** A point from columns named p0, p1 and so on. */
+function rowOf(columns, row) {
+  const point = []
+  while (`p${point.length}` in columns) point.push(columns[`p${point.length}`][row])
+  return point
+}
+
+const rowsOf = (columns) => Array.from(columns.p0 ?? [], (_, row) => rowOf(columns, row))

@@ -1,5 +1,5 @@
 // Draws the current factorization, and answers hovering and dragging without asking the server.
-// It follows geometry.js in one module. `models` are the arguments given in views/interaction.py.
+// It follows geometry.js and space.js in one module. `models` are the arguments given in views/interaction.py.
 
 const FACTORS = ["C", "S"]
 const PROFILE_NAMES = {C: "concentration", S: "spectrum"}
@@ -9,6 +9,7 @@ let models = null
 let scene = null // Frame.scene, and `epoch`, which counts the subspaces
 let current = null
 let drag = null
+let clouds = {} // for s > 3, each factor's points with their places in the projection
 const zoomKeys = new Map()
 const listening = new WeakSet()
 
@@ -19,27 +20,36 @@ export default function (args, origin, _data, {index}) {
   const view = index.find_one(origin.origin)
   if (scene === null || view === null) return
   listenForDrags(factor, view)
-  if (origin.event_name === "mousemove" && view.frame.bbox.contains(origin.sx, origin.sy)) {
-    hover(factor, view, origin)
-  } else {
-    clearHover()
-  }
+  const {event_name: event, sx, sy} = origin
+  if (!["mousemove", "tap"].includes(event) || !view.frame.bbox.contains(sx, sy)) return clearHover()
+  if (scene.s <= 3) return hover(factor, view, origin)
+  const point = hoverInProjection(factor, view, sx, sy)
+  if (point && event === "tap") pickPoint(factor, point)
 }
+
+/** The time makes a repeated message a change, which is what reaches the server. */
+function tell(message) {
+  models.picks.data = {json: [JSON.stringify({...message, epoch: scene.epoch, time: Date.now()})]}
+}
+
+const pickPoint = (factor, point) => tell({kind: "point", factor, point})
 
 function takeScene(next) {
   if (next.epoch !== scene?.epoch) drag = null
   scene = next
+  clouds = {}
   if (drag === null) current = scene.points && factorizationOf("S", scene.points)
   for (const factor of FACTORS) {
     const {tilt, scaling, descending, fans} = scene.sides[factor]
     const colour = fans.flatMap((fan) => fan.points.map(() => fan.colour))
     models[factor].fans.data = {...curvesOf(factor, fans.flatMap((fan) => fan.points)), colour}
     models[factor].profiles.x_range.flipped = descending
-    resetZoomOnChange(models[factor].plane, [scene.epoch, tilt])
+    resetZoomOnChange(models[factor].plane, [scene.epoch, tilt, scene.axes])
     resetZoomOnChange(models[factor].profiles, [scene.epoch, scaling])
   }
   clearHover()
   drawCurrent()
+  if (scene.axes === null) drawSpaces()
 }
 
 function resetZoomOnChange(plot, coordinates) {
@@ -50,8 +60,8 @@ function resetZoomOnChange(plot, coordinates) {
 
 /** Where a point is drawn. With two components it lies on the first axis. */
 function placeOf(factor, point) {
-  const [x, y = 0] = displayed(point, scene.sides[factor].tilt)
-  return [x, y]
+  const place = displayed(point, scene.sides[factor].tilt)
+  return (scene.axes ?? [0, 1]).map((axis) => place[axis] ?? 0)
 }
 
 function pointAt(factor, x, y) {
@@ -86,7 +96,7 @@ function drawCurrent() {
     const colour = scene.colours.slice(0, points.length)
     const ink = feasible ? scene.ink : scene.alarm
     side.vertices.data = {x, y, colour, marker: dips[factor].map((dip) => (dip ? "circle_x" : "circle"))}
-    side.triangle.data = {xs: [[...x, ...x.slice(0, 1)]], ys: [[...y, ...y.slice(0, 1)]], colour: [ink]}
+    side.triangle.data = {xs: [pathOverEdges(x)], ys: [pathOverEdges(y)], colour: [ink]}
     side.current.data = {...curvesOf(factor, points), colour}
     side.state.setv({text: current ? stateText(factor, dips[factor], feasible) : "", text_color: ink})
   }
@@ -109,7 +119,30 @@ function hover(factor, view, {x, y, sx, sy}) {
   if (vertexAt(factor, view, sx, sy) >= 0) view.canvas_view.events_el.style.cursor = "grab"
 }
 
+/** A place in a projection stands for many profiles, so the pointer snaps to a known feasible one. */
+function hoverInProjection(factor, {frame, canvas_view}, sx, sy) {
+  clouds[factor] ??= rowsOf(models[factor].cloud.data).map((point) => [point, placeOf(factor, point)])
+  let [nearest, least] = [null, 2 * GRIP]
+  for (const entry of clouds[factor]) {
+    const gap = pixelsFrom(frame, entry[1], sx, sy)
+    if (gap < least) [nearest, least] = [entry, gap]
+  }
+  if (nearest === null) return clearHover()
+  const [point, [x, y]] = nearest
+  models[factor].hovered.data = curvesOf(factor, [point])
+  models[factor].pointer.data = {x: [x], y: [y]}
+  canvas_view.events_el.style.cursor = "pointer"
+  return point
+}
+
+function pixelsFrom({x_scale, y_scale}, [x, y], sx, sy) {
+  return Math.hypot(x_scale.compute(x) - sx, y_scale.compute(y) - sy)
+}
+
 function clearHover() {
+  for (const {pointer} of FACTORS.map((factor) => models[factor])) {
+    if (pointer.data.x.length > 0) pointer.data = {x: [], y: []}
+  }
   for (const source of FACTORS.flatMap((factor) => [models[factor].hovered, models[factor].dual])) {
     if (source.data.xs.length > 0) source.data = {xs: [], ys: []}
   }
@@ -124,10 +157,9 @@ function lineAcross({x_range, y_range}, [a, b = 0]) {
 }
 
 function vertexAt(factor, {frame}, sx, sy) {
-  if (!current || !frame.bbox.contains(sx, sy)) return -1
+  if (!current || scene.s > 3 || !frame.bbox.contains(sx, sy)) return -1
   const gaps = current.points[factor].map((point) => {
-    const [x, y] = placeOf(factor, point)
-    const gap = Math.hypot(frame.x_scale.compute(x) - sx, frame.y_scale.compute(y) - sy)
+    const gap = pixelsFrom(frame, placeOf(factor, point), sx, sy)
     return gap <= GRIP ? gap : Infinity
   })
   const least = Math.min(...gaps)
@@ -163,10 +195,7 @@ function listenForDrags(factor, view) {
     moveVertex(factor, pointAt(factor, x, y))
   })
   listen("lostpointercapture", () => {
-    if (drag?.moved) {
-      const pick = {factor, points: current.points[factor], epoch: scene.epoch, time: Date.now()}
-      models.picks.data = {json: [JSON.stringify(pick)]}
-    }
+    if (drag?.moved) tell({kind: "simplex", factor, points: current.points[factor]})
     drag = null
   })
 }

@@ -10,6 +10,7 @@ from dashboard.store import Store
 from dashboard.views import bands, verdicts
 from dashboard.views.borgen import BorgenPlot
 from dashboard.views.interaction import Interaction
+from dashboard.views.space import SpacePlot
 
 _EXPLANATION = {"background": "#FFF7E0", "border-radius": "6px", "padding": "12px 18px"}
 
@@ -20,13 +21,14 @@ class AmbiguityView:
         planes = {factor: BorgenPlot(factor) for factor in FACTORS}
         profiles = {factor: bands.BandPlot(factor) for factor in FACTORS}
         self._plots: list[BorgenPlot | bands.BandPlot] = [*planes.values(), *profiles.values()]
-        self._interaction = Interaction(store, planes, profiles)
+        self._spaces = {factor: SpacePlot(factor) for factor in FACTORS}
+        self._interaction = Interaction(store, planes, self._spaces, profiles)
 
         self._legend = style.caption(margin=(7, 0, 0, 10), min_height=20)
         self._reset = button(
             store,
-            "Undo dragging",
-            "Go back from the solution that you dragged to a feasible one near the middle.",
+            "Reset solution",
+            "Go back from the solution that you dragged or picked to a feasible one near the middle.",
             lambda: store.analysis.param.update(picked=None),
             disabled=True,
             margin=(2, 10, 0, 0),
@@ -47,9 +49,13 @@ class AmbiguityView:
             sizing_mode="stretch_width",
         )
         self._bands = _row(*(plot.figure for plot in profiles.values()))
+        self._plane_row = _row(*(plot.figure for plot in planes.values()))
+        self._space_row = _row(*(plot.host for plot in self._spaces.values()))
+        self._space_row.visible = False
         self.panel = pn.Column(
             pn.Row(self._legend, self._reset, sizing_mode="stretch_width"),
-            _row(*(plot.figure for plot in planes.values())),
+            self._plane_row,
+            self._space_row,
             self._bands,
             self._empty,
             self._verdicts,
@@ -64,7 +70,7 @@ class AmbiguityView:
         store.param.watch(lambda event: self._send(event.new), "frame", precedence=1)
 
     def _send(self, frame: Frame) -> None:
-        for plot in self._plots:
+        for plot in (*self._plots, *self._spaces.values()):
             plot.send(frame.layers[plot.factor])
         self._interaction.show(frame)
 
@@ -72,17 +78,21 @@ class AmbiguityView:
         for plot in self._plots:
             plot.show_axes(frame)
         empty = frame.result.empty
+        in_space = frame.display.axes is None
+        self._plane_row.visible, self._space_row.visible = not in_space, in_space
         self._legend.object = verdicts.legend(frame)
         self._reset.disabled = frame.current is frame.result.factorization
         self._bands.visible, self._empty.visible = not empty, empty
         self._verdicts.object = "" if empty else verdicts.verdict_table(frame)
         if empty:
-            self._why_empty.object = f"<b>No feasible solution</b>{verdicts.paragraphs(frame.notes)}"
+            found = "" if frame.result.exact else " was found"
+            self._why_empty.object = f"<b>No feasible solution{found}</b>{verdicts.paragraphs(frame.notes)}"
             self._remedy.visible = frame.remedy is not None
             self._remedy.label = f"Use ε = {frame.remedy or 0:g}"
 
     def _mark(self) -> None:
-        self.panel.css_classes = ["ambiguity", "stale" if self._store.stale else "current"]
+        state = "stale" if self._store.stale else "current" if self._store.frame.result.final else "coarse"
+        self.panel.css_classes = ["ambiguity", state]
 
     def _apply_remedy(self) -> None:
         if (eps := self._store.frame.remedy) is not None:

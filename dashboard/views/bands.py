@@ -4,7 +4,7 @@ from afs.reduce.subspace import Factor
 from dashboard import style
 from dashboard.frames.curves import axis_of
 from dashboard.frames.frame import Frame
-from dashboard.views.live_plot import LivePlot
+from dashboard.views.live_plot import CHECK_OUTLINE, LivePlot
 
 HEIGHT = 285
 _TITLES = {"C": "Feasible concentration profiles", "S": "Feasible spectra"}
@@ -29,11 +29,13 @@ class BandPlot(LivePlot):
         self.current = self.browser_layer("current", "xs", "ys", "colour")
         plot.multi_line(source=self.current, color="colour", line_width=2, line_join="bevel")
         plot.multi_line(source=self.layer("true_profiles", "xs", "ys"), color=style.INK, line_dash=[4, 4])
+        plot.patches(source=self.layer("check_bands", "xs", "ys"), **CHECK_OUTLINE)
         self.hovered = self.browser_layer("hovered", "xs", "ys")
         plot.multi_line(source=self.hovered, color=style.HOVER, line_width=2, line_join="bevel")
         self.basis = self.layer("basis", "axis")
 
     def show_axes(self, frame: Frame) -> None:
         axis = axis_of(frame.result.problem.subspace, self.factor)
+        self.figure.title.text = _TITLES[self.factor] + ("" if frame.result.final else " (coarse)")
         self.figure.xaxis.axis_label = style.plain_label(axis.label)
         self.figure.yaxis.axis_label = _SCALES[frame.display.scaling]

@@ -1,22 +1,19 @@
-"""One factor's AFS as a Borgen plot, or for two components as the intervals of Lawton and Sylvestre."""
+"""One factor's AFS in a plane: a Borgen plot, the intervals of Lawton and Sylvestre, or a projection."""
 
 from bokeh.models import Label, Node
 
 from afs.reduce.subspace import Factor
 from dashboard import style
 from dashboard.frames.frame import Frame
-from dashboard.views.live_plot import LivePlot
+from dashboard.views.live_plot import CHECK_OUTLINE, LivePlot
 
 HEIGHT = 365
-_TITLES = {"C": "Concentration AFS", "S": "Spectral AFS"}
-_COORDINATES = {"C": "y", "S": "x"}
 
 
 class BorgenPlot(LivePlot):
     def __init__(self, factor: Factor) -> None:
-        super().__init__(factor, "plane", _TITLES[factor], HEIGHT)
+        super().__init__(factor, "plane", style.AFS_NAMES[factor], HEIGHT)
         plot = self.figure
-        plot.xaxis.axis_label, plot.yaxis.axis_label = (_COORDINATES[factor] + index for index in "₁₂")
         plot.x_range.range_padding, plot.y_range.range_padding = 0.1, 0.18
         self.fit(plot.scatter(source=self.layer("extent", "x", "y"), fill_color=None, line_color=None))
         # Translucent, since the inner polygon covers the outer one when nothing is feasible.
@@ -24,8 +21,15 @@ class BorgenPlot(LivePlot):
         plot.patches(source=polygons, fill_color="fill", fill_alpha=0.6, line_color="line")
         trace = self.layer("trace", "x", "y")
         plot.scatter(source=trace, marker="square", size=2.5, fill_color=style.FAINT_INK, line_color=None)
-        segments = self.layer("segments", "xs", "ys", "colour", "width")
-        plot.patches(source=segments, color="colour", fill_alpha=0.5, line_width="width", line_join="round")
+        segments = self.layer("segments", "xs", "ys", "colour", "width", "alpha")
+        plot.patches(
+            source=segments, color="colour", fill_alpha="alpha", line_width="width", line_join="round"
+        )
+        dots = self.layer("dots", "x", "y", "colour")
+        plot.scatter(source=dots, size=3, fill_color="colour", fill_alpha=0.6, line_color=None)
+        plot.patches(source=self.layer("check_outlines", "xs", "ys"), **CHECK_OUTLINE)
+        checked = self.layer("check_points", "x", "y")
+        plot.scatter(source=checked, marker="square", size=2.5, fill_color=style.CHECK, line_color=None)
         plot.scatter(
             source=self.layer("marks", "x", "y", "colour"), marker="diamond", size=10, color="colour"
         )
@@ -34,6 +38,8 @@ class BorgenPlot(LivePlot):
 
         self.dual = self.browser_layer("dual", "xs", "ys")
         plot.multi_line(source=self.dual, color=style.HOVER, line_width=2)
+        self.pointer = self.browser_layer("pointer", "x", "y")
+        plot.scatter(source=self.pointer, size=9, fill_color=style.HOVER, line_color="white")
         self.triangle = self.browser_layer("triangle", "xs", "ys", "colour")
         plot.multi_line(source=self.triangle, color="colour", line_width=1.2)
         self.vertices = self.browser_layer("vertices", "x", "y", "colour", "marker")
@@ -60,4 +66,8 @@ class BorgenPlot(LivePlot):
         plot.add_layout(self.state)
 
     def show_axes(self, frame: Frame) -> None:
+        side = frame.scene["sides"][self.factor]
+        labels = (side["coordinates"][axis] for axis in frame.display.axes or (0, 1))
+        self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = labels
+        self.figure.title.text = side["title"]
         self.figure.yaxis.visible = frame.result.n_components > 2

@@ -5,8 +5,9 @@ from panel.viewable import Viewable
 
 from afs.progress import Listener, Progress
 from afs.reduce.rank import advise_rank
+from dashboard.errand import explain
 from dashboard.jobs import Runner
-from dashboard.store import Store, explain
+from dashboard.store import Store
 from dashboard.style import caption
 
 

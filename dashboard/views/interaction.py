@@ -1,4 +1,4 @@
-"""Connects the plots to the browser's code in js/, which hovers and drags, and hears what was dragged."""
+"""Connects the plots to the browser's code in js/, which hovers and drags, and hears what was picked."""
 
 import json
 from collections.abc import Mapping
@@ -12,11 +12,16 @@ from dashboard.scripts import script
 from dashboard.store import Store
 from dashboard.views.bands import BandPlot
 from dashboard.views.borgen import BorgenPlot
+from dashboard.views.space import SpacePlot, plotly_url
 
 
 class Interaction:
     def __init__(
-        self, store: Store, planes: Mapping[Factor, BorgenPlot], bands: Mapping[Factor, BandPlot]
+        self,
+        store: Store,
+        planes: Mapping[Factor, BorgenPlot],
+        spaces: Mapping[Factor, SpacePlot],
+        bands: Mapping[Factor, BandPlot],
     ) -> None:
         self._store = store
         self._subspace: Subspace | None = None
@@ -30,6 +35,11 @@ class Interaction:
                 "triangle": planes[factor].triangle,
                 "vertices": planes[factor].vertices,
                 "state": planes[factor].state,
+                "pointer": planes[factor].pointer,
+                "space": spaces[factor].host,
+                "cloud": spaces[factor].cloud,
+                "faces": spaces[factor].faces,
+                "landmarks": spaces[factor].landmarks,
                 "profiles": bands[factor].figure,
                 "basis": bands[factor].basis,
                 "fans": bands[factor].fans,
@@ -39,10 +49,18 @@ class Interaction:
             for factor in FACTORS
         }
         # One callback for all events, so that they share the module's state.
-        callback = script("geometry.js", "interaction.js", scene=self._scene, picks=picks, **sides)
+        callback = script(
+            "geometry.js",
+            "space.js",
+            "interaction.js",
+            scene=self._scene,
+            picks=picks,
+            plotlyUrl=plotly_url(),
+            **sides,
+        )
         self._scene.js_on_change("data", callback)
         for plane in planes.values():
-            for event in ("mouseenter", "mousemove", "mouseleave"):
+            for event in ("mouseenter", "mousemove", "mouseleave", "tap"):
                 plane.figure.js_on_event(event, callback)
         picks.on_change("data", lambda attr, old, new: store.guarded(self._hear)(new))
 
@@ -57,8 +75,16 @@ class Interaction:
 
     def _hear(self, data: Mapping[str, Any]) -> None:
         pick = json.loads(data["json"][0])
-        if pick["epoch"] != self._epoch:  # dragged in a picture of other data
+        if pick["kind"] == "no space":
+            self._store.no_space = True
+        elif pick["epoch"] != self._epoch:  # picked in a picture of other data
             return
+        elif pick["kind"] == "point":
+            self._store.pick_point(pick["factor"], pick["point"])
+        else:
+            self._take_simplex(pick)
+
+    def _take_simplex(self, pick: Mapping[str, Any]) -> None:
         try:
             self._store.pick(pick["factor"], pick["points"])
         except Exception:

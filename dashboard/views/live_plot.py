@@ -18,14 +18,39 @@ from afs.reduce.subspace import Factor
 from dashboard import style
 from dashboard.frames.curves import Columns
 
+CHECK_OUTLINE = {"fill_color": None, "line_color": style.CHECK, "line_width": 2, "line_dash": [2, 3]}
 
-class LivePlot:
-    """Sources are named "FACTOR-layer". The ranges follow the data until the user zooms."""
 
-    def __init__(self, factor: Factor, name: str, title: str, height: int) -> None:
+class Layers:
+    """The sources of one plot, named "FACTOR-layer"."""
+
+    def __init__(self, factor: Factor) -> None:
         self.factor = factor
         self._sources: dict[str, ColumnDataSource] = {}
         self._sent: dict[str, Columns] = {}
+
+    def layer(self, name: str, *columns: str) -> ColumnDataSource:
+        """A source that `send` fills."""
+        self._sources[name] = self.browser_layer(name, *columns)
+        return self._sources[name]
+
+    def browser_layer(self, name: str, *columns: str) -> ColumnDataSource:
+        """A source whose changes in the browser are not reported to the server."""
+        empty: Columns = {column: [] for column in columns}
+        return ColumnDataSource(empty, name=f"{self.factor}-{name}", syncable=False)
+
+    def send(self, layers: dict[str, Columns]) -> None:
+        """Update the layers that are given and have changed."""
+        for name, source in self._sources.items():
+            if name in layers and not _same(layers[name], self._sent.get(name)):
+                source.data = self._sent[name] = layers[name]
+
+
+class LivePlot(Layers):
+    """The ranges follow the data until the user zooms."""
+
+    def __init__(self, factor: Factor, name: str, title: str, height: int) -> None:
+        super().__init__(factor)
         pan, wheel = PanTool(), WheelZoomTool(zoom_on_axis=False)
         self.figure = figure(
             name=f"{factor}-{name}",
@@ -56,24 +81,8 @@ class LivePlot:
                 minor_tick_line_color=None,
             )
 
-    def layer(self, name: str, *columns: str) -> ColumnDataSource:
-        """A source that `send` fills."""
-        self._sources[name] = self.browser_layer(name, *columns)
-        return self._sources[name]
-
-    def browser_layer(self, name: str, *columns: str) -> ColumnDataSource:
-        """A source whose changes in the browser are not reported to the server."""
-        empty: Columns = {column: [] for column in columns}
-        return ColumnDataSource(empty, name=f"{self.factor}-{name}", syncable=False)
-
     def fit(self, *renderers: Any) -> None:
         self.figure.x_range.renderers = self.figure.y_range.renderers = list(renderers)
-
-    def send(self, layers: dict[str, Columns]) -> None:
-        """Update the layers that have changed."""
-        for name, source in self._sources.items():
-            if not _same(layers[name], self._sent.get(name)):
-                source.data = self._sent[name] = layers[name]
 
 
 def _same(first: Any, second: Any) -> bool:

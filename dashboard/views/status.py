@@ -4,13 +4,20 @@ import html
 
 import panel as pn
 
+from afs.progress import Progress
 from dashboard import style
+from dashboard.errand import Errand
 from dashboard.store import Store
 
 HINT = (
     "Coloured areas hold every solution that fits the data. "
     "Point at one to see its profile, drag a circle to try a solution, or move ε."
 )
+_HINT_TO_PICK = (
+    "Coloured regions hold the solutions that were found to fit the data. "
+    "Point at one to see its profile, click to try that solution, or move ε."
+)
+_NO_SPACE = "This browser cannot draw in 3-D (it needs WebGL), so the AFS is shown as a projection."
 _ONE_LINE = "white-space: nowrap; overflow: hidden; text-overflow: ellipsis"
 _MESSAGE_STYLE = f"""
 p {{ margin: 0 0 4px; padding: 7px 12px; overflow-wrap: anywhere; background: #FDECEA;
@@ -26,19 +33,36 @@ def status_view(store: Store) -> pn.Column:
         line.object = f"<div style='{_ONE_LINE}'>{_activity(store)}</div>"
         messages.object = "".join(f"<p role='alert'>{style.with_subscripts(m)}</p>" for m in _messages(store))
 
-    store.param.watch(update, ["loaded", "waiting", "read_error", "solve_error", "complaint"])
+    store.param.watch(
+        update, ["loaded", "frame", "no_space", "waiting", "read_error", "solve_error", "complaint"]
+    )
     update()
     return pn.Column(line, messages, sizing_mode="stretch_width")
 
 
+def errand_text(errand: Errand) -> str:
+    """Its progress or its error, as HTML."""
+    if errand.waiting is not None:
+        return _progress(errand.waiting)
+    return f"<span style='color: {style.ALARM}'>{style.with_subscripts(errand.error)}</span>"
+
+
+def _progress(progress: Progress) -> str:
+    value = f"value='{progress.fraction:.2f}'" if progress.fraction else ""
+    return f"<progress {value}></progress> &nbsp;<b>{html.escape(progress.stage)}…</b>"
+
+
 def _activity(store: Store) -> str:
-    if (progress := store.waiting) is not None:
-        value = f"value='{progress.fraction:.2f}'" if progress.fraction else ""
-        return f"<progress {value}></progress> &nbsp;<b>{html.escape(progress.stage)}…</b>"
+    if store.waiting is not None:
+        return _progress(store.waiting) + " &nbsp;A coarse answer is shown, and sharpens." * store.coarse
     if store.loaded is None:
         return "No data yet."
     name = html.escape(store.loaded.data.name)
-    return f"<b>{name}</b> &nbsp;<span style='color: {style.FAINT_INK}'>{HINT}</span>"
+    s = store.frame.result.n_components if store.frame else 0
+    if s == 4 and store.no_space:
+        return f"<b>{name}</b> &nbsp;<span style='background: #FFF7E0; padding: 2px 8px'>{_NO_SPACE}</span>"
+    hint = _HINT_TO_PICK if s > 3 else HINT
+    return f"<b>{name}</b> &nbsp;<span style='color: {style.FAINT_INK}'>{hint}</span>"
 
 
 def _messages(store: Store) -> list[str]:

@@ -2,15 +2,17 @@
 
 import html
 
+from afs.feasible.method import METHODS
 from afs.reduce.subspace import FACTORS
 from dashboard import style
 from dashboard.frames.frame import Frame
 
-_OTHER_SCALE = "These widths are for profiles scaled by the first singular vector, not as drawn above."
+_OTHER_SCALE = "These widths are for profiles scaled to maximum 1, not as drawn above."
 VERDICT_STYLE = f"""
 table {{ width: 100%; table-layout: fixed; border-collapse: collapse; }}
 td {{ padding: 2px 8px 2px 0; border-top: 1px solid #E8EBEE; vertical-align: top; }}
-b {{ white-space: nowrap; }}
+.lines {{ max-height: max(96px, 100vh - 785px); overflow-y: auto; scrollbar-width: thin; }}
+.rough {{ opacity: 0.55; }}
 small {{ color: {style.FAINT_INK}; }}
 p {{ margin: 4px 0 0; padding: 3px 8px; background: #FFF7E0; border-radius: 4px; color: {style.INK}; }}
 """
@@ -21,11 +23,12 @@ def verdict_table(frame: Frame) -> str:
     texts = {(verdict.component, verdict.factor): verdict.text for verdict in frame.verdicts}
     rows = []
     for component, name in enumerate(frame.names):
-        label = f"<b><span style='color: {style.COLOURS[component]}'>●</span> {html.escape(name)}</b>"
+        label = style.component_label(component, name)
         cells = (f"<td>{label} &nbsp;{html.escape(texts[component, factor])}</td>" for factor in FACTORS)
         rows.append(f"<tr>{''.join(cells)}</tr>")
-    scale = "" if frame.display.scaling == "singular" else f"<small>{_OTHER_SCALE}</small>"
-    return f"<table>{''.join(rows)}</table>{scale}{paragraphs(frame.notes)}"
+    scale = "" if frame.display.scaling == "maximum" else f"<small>{_OTHER_SCALE}</small>"
+    classes = "lines" if frame.result.final else "lines rough"
+    return f"<div class='{classes}'><table>{''.join(rows)}</table></div>{scale}{paragraphs(frame.notes)}"
 
 
 def paragraphs(notes: tuple[str, ...]) -> str:
@@ -33,32 +36,54 @@ def paragraphs(notes: tuple[str, ...]) -> str:
 
 
 def legend(frame: Frame) -> str:
-    region, simplex = ("polygon", "triangle") if frame.result.n_components > 2 else ("interval", "pair")
+    s = frame.result.n_components
+    simplex = {2: "pair", 3: "triangle", 4: "tetrahedron"}.get(s, "solution")
     merged = any(len(segment.components) > 1 for segment in frame.result.spectra.segments)
     colour = style.NEUTRAL if merged else style.COLOURS[0]
     dots = "".join(f"<circle cx='{x}' cy='{y}' r='1.3'/>" for x, y in ((3, 9), (8, 5), (13, 4), (18, 7)))
     ring = f"<circle cx='11' cy='6' r='4.5' fill='white' stroke='{style.COLOURS[0]}' stroke-width='2'/>"
     cross = f"<path d='M0 6h8M4 2v8M11 6h4M18 6h4' stroke='{style.INK}' stroke-width='1.3'/>"
+    pointer = f"The profile under the pointer{', and its dual line opposite' if s <= 3 else ''}."
     entries = [
-        (_box(f"{colour}80", colour), "Feasible", "Each point here is one profile of a feasible solution."),
+        *_regions(frame, colour, dots),
+        (f"<g fill='{style.FAINT_INK}'>{dots}</g>", "Data", "The measured spectra, or channels, as points."),
+        (_line(style.INK, 1) + ring, f"Current {simplex}", "One solution; its profiles are the bold curves."),
+        (_line(f"{colour}70", 1), "Sample profiles", "A few feasible profiles from all over each region."),
+        (_line(style.HOVER, 2), "Pointer", pointer),
+    ]
+    if frame.has_truth:
+        entries.append((cross, "Truth", "The profiles that this example was simulated from."))
+    if frame.overlay is not None:
+        dotted = f"<path d='M0 6h22' stroke='{style.CHECK}' stroke-width='2' stroke-dasharray='2 3'/>"
+        entries.append((dotted, "Cross-check", f"{METHODS[frame.overlay.method.name]}, for comparison."))
+    return "".join(
+        f"<span title='{tip}' style='margin-right: 11px; white-space: nowrap'>"
+        f"<svg width='22' height='12' style='vertical-align: -1px'>{picture}</svg> {name}</span> "
+        for picture, name, tip in entries
+    )
+
+
+def _regions(frame: Frame, colour: str, dots: str) -> list[tuple[str, str, str]]:
+    """A picture, a name and a tooltip for each kind of area in the AFS plots."""
+    s = frame.result.n_components
+    if s > 4:
+        return [
+            (f"<g fill='{colour}'>{dots}</g>", "Feasible", "Each dot is one profile of a feasible solution."),
+            (_box(f"{colour}20", colour), "Hull of the dots", "Not every place within it need be feasible."),
+        ]
+    feasible = _box(f"{colour}80", colour), "Feasible", "Each point here is a profile of a feasible solution."
+    if s == 4:
+        return [feasible]
+    region = "polygon" if s == 3 else "interval"
+    return [
+        feasible,
         (
             _box(style.OUTER_FILL, style.OUTER_LINE),
             f"Outer {region}",
             "Profiles that are nonnegative within ε.",
         ),
         (_box(style.INNER_FILL, style.INNER_LINE), f"Inner {region}", "Every solution has to enclose this."),
-        (f"<g fill='{style.FAINT_INK}'>{dots}</g>", "Data", "The measured spectra, or channels, as points."),
-        (_line(style.INK, 1) + ring, f"Current {simplex}", "One solution; its profiles are the bold curves."),
-        (_line(f"{colour}70", 1), "Sample profiles", "A few feasible profiles from all over each region."),
-        (_line(style.HOVER, 2), "Pointer", "The profile under the pointer, and its dual line opposite."),
     ]
-    if frame.has_truth:
-        entries.append((cross, "Truth", "The profiles that this example was simulated from."))
-    return "".join(
-        f"<span title='{tip}' style='margin-right: 14px; white-space: nowrap'>"
-        f"<svg width='22' height='12' style='vertical-align: -1px'>{picture}</svg> {name}</span> "
-        for picture, name, tip in entries
-    )
 
 
 def _box(fill: str, line: str) -> str:

@@ -3,7 +3,7 @@ import os
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.browser.driver import Visitor, find_chromium, serving
+from tests.browser.driver import SOFTWARE_WEBGL, Visitor, find_chromium, serving
 
 
 @pytest.fixture(scope="package")
@@ -12,7 +12,7 @@ def browser():
         stop = pytest.fail if os.environ.get("AFS_REQUIRE_BROWSER") == "1" else pytest.skip
         stop("The browser tests need Chromium or Chrome on PATH, and there is none.")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
+        yield playwright.chromium.launch(executable_path=chromium, args=SOFTWARE_WEBGL)
 
 
 @pytest.fixture(scope="package")

@@ -13,6 +13,7 @@ from playwright.sync_api import expect
 ROOT = Path(__file__).parents[2]
 PATIENCE = 120_000  # ms; the first start compiles the kernels
 WINDOW = {"width": 1440, "height": 900}
+SOFTWARE_WEBGL = ["--enable-unsafe-swiftshader"]
 
 _SERVE = """
 import sys

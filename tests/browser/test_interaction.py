@@ -102,7 +102,7 @@ def test_hover_and_drag_agree_with_python(visitor, s, norm, scaling):
         saved = np.loadtxt(visitor.download("Current factor: spectra"), delimiter=",", skiprows=1)
         assert_allclose(saved[:, 1:], dragged.S, rtol=1e-6, atol=1e-9)
         with visitor.redrawing():
-            visitor.press("Undo dragging")
+            visitor.press("Reset solution")
         assert reference.result.problem.admits(reference.check(visitor, factor))
 
 

@@ -1,0 +1,36 @@
+"""A published method's answer to the very problem that a result answers."""
+
+from dataclasses import dataclass
+
+from afs.feasible.compute import compute
+from afs.feasible.distance import hausdorff
+from afs.feasible.method import Method
+from afs.feasible.result import Result
+from afs.progress import Listener, Progress
+from afs.reduce.subspace import FACTORS, Factor
+
+
+@dataclass(frozen=True, eq=False)
+class CrossCheck:
+    """`distances` between `main` and `other` are Hausdorff's, in the whitened coordinates of a precision."""
+
+    main: Result
+    other: Result
+    distances: dict[Factor, float]
+
+
+def cross_check(main: Result, method: Method, progress: Listener) -> CrossCheck:
+    other = compute(
+        main.problem.subspace.data,
+        main.n_components,
+        main.eps_c,
+        main.eps_s,
+        method=method,
+        order_like=main.factorization,
+        progress=progress,
+    )
+    distances = {}
+    for factor in FACTORS:
+        progress(Progress("Measuring the distance", 1.0))
+        distances[factor] = hausdorff(main.side(factor), other.side(factor), whitened=True)
+    return CrossCheck(main, other, distances)

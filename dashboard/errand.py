@@ -1,0 +1,70 @@
+"""Background work on the result that is on the page, with its progress and its outcome."""
+
+import logging
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import param
+
+from afs.errors import AFSError
+from afs.jit import compile_progress
+from afs.progress import Listener, Progress
+from dashboard.jobs import Loop, Runner
+
+# Work that ends sooner is never marked as pending, so that a moving slider does not make the page flicker.
+TICK = 0.25
+
+_log = logging.getLogger(__name__)
+
+
+class Errand(param.Parameterized):
+    """At most one of the three parameters is set."""
+
+    outcome = param.Parameter(doc="What the work returned.")
+    waiting = param.Parameter(doc="The `Progress` of the work while it runs.")
+    error = param.String(doc="Why it failed, as plain text.")
+
+    def __init__(self, loop: Loop) -> None:
+        super().__init__()
+        self._loop, self._runner = loop, Runner(loop)
+
+    def start(self, stage: str, work: Callable[[Listener], Any]) -> None:
+        first = Progress(stage, 0.0)
+        self._runner.submit(
+            work,
+            lambda outcome: self.param.update(outcome=outcome, waiting=None),
+            lambda error: self.param.update(error=explain(error), waiting=None),
+        )
+        self.param.update(outcome=None, waiting=first, error="")
+        self._loop.post(partial(self._tick, first, first), TICK)
+
+    def cancel(self) -> None:
+        self._runner.cancel()
+
+    def drop(self) -> None:
+        """Stop the work, and forget its outcome."""
+        self.cancel()
+        self.param.update(outcome=None, waiting=None, error="")
+
+    def _tick(self, first: Progress, last: Progress) -> None:
+        if self._runner.busy and self.waiting is last:  # or else this timer belongs to earlier work
+            self.waiting = progress_of(self._runner, first.stage)
+            self._loop.post(partial(self._tick, first, self.waiting), TICK)
+
+
+def progress_of(runner: Runner, stage: str) -> Progress:
+    """What to tell someone who waits for this runner; `stage` stands until its job reports one."""
+    if (compiled := compile_progress()) is not None:
+        return Progress("Compiling the solver, once after installing (about half a minute)", compiled)
+    return runner.progress or Progress(stage, 0.0)
+
+
+def explain(error: Exception) -> str:
+    """The message for the page. The traceback of an unexpected error goes to the server's log."""
+    if isinstance(error, AFSError):
+        return str(error)
+    _log.error("Unexpected error", exc_info=error)
+    if isinstance(error, MemoryError):
+        return "There is not enough memory for this. Crop or bin the data."
+    return f"Something unexpected went wrong ({type(error).__name__}: {error}). Your data and settings stay."

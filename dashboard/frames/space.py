@@ -1,0 +1,72 @@
+"""An AFS of four or more components, as points and meshes for the browser to draw in 3-D and pick from."""
+
+from typing import Any
+
+import numpy as np
+
+from afs.arrays import Array
+from afs.caching import kept_on_first_argument
+from afs.feasible.segment import Segment
+from afs.feasible.side import Side
+from dashboard.frames.curves import Columns
+from dashboard.frames.truth import Truth
+from dashboard.style import colour_of
+
+_ALONG_A_LINE = 41  # points to pick from
+_MOST_DOTS = 4000
+
+
+def space_layers(side: Side, truth: Truth | None, check: Side | None) -> dict[str, Columns]:
+    """Points are in the result's own coordinates and at full precision, since a witness needs them so."""
+    if side.basis.shape[1] <= 3:
+        return {name: {} for name in ("cloud", "faces", "landmarks")}
+    return {**_segment_layers(side), "landmarks": _landmarks(side, truth, check)}
+
+
+def pieces(side: Side) -> list[dict[str, Any]]:
+    """How many rows of the layers "cloud" and "faces" each segment has, and how it is drawn."""
+    return [
+        {
+            "colour": colour_of(segment.components),
+            "dimension": segment.dimension,
+            "points": len(_pickable(segment)),
+            "faces": len(segment.faces),
+        }
+        for segment in side.segments
+        if side.basis.shape[1] > 3
+    ]
+
+
+def some_of(points: Array, most: int = _MOST_DOTS) -> Array:
+    return points[:: 1 + len(points) // most]
+
+
+@kept_on_first_argument
+def _segment_layers(side: Side) -> dict[str, Columns]:
+    cloud = np.concatenate([side.trace[:0], *map(_pickable, side.segments)])
+    faces = np.concatenate([np.empty((0, 3)), *(segment.faces for segment in side.segments)])
+    return {"cloud": _columns(cloud), "faces": _columns(faces.astype(np.int32))}
+
+
+def _landmarks(side: Side, truth: Truth | None, check: Side | None) -> Columns:
+    """What the 3-D view shows besides the segments, with the `kind` that js/space.js knows it by."""
+    if side.basis.shape[1] != 4:
+        return {}
+    nothing = side.trace[:0]
+    groups = [
+        some_of(side.trace[np.isfinite(side.trace).all(axis=1)]),
+        truth.points(side.factor) if truth else nothing,
+        some_of(np.concatenate([nothing, *map(_pickable, check.segments if check else ())])),
+    ]
+    kinds = np.repeat(np.arange(len(groups), dtype=np.int32), list(map(len, groups)))
+    return {**_columns(np.concatenate(groups)), "kind": kinds}
+
+
+def _pickable(segment: Segment) -> Array:
+    if segment.dimension == 1 and len(segment.points) == 2:
+        return np.linspace(segment.points[0], segment.points[1], _ALONG_A_LINE)
+    return segment.points
+
+
+def _columns(rows: np.ndarray) -> Columns:
+    return {f"p{index}": column.copy() for index, column in enumerate(rows.T)}

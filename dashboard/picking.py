@@ -1,0 +1,26 @@
+"""From a clicked point to a factorization whose components have the colours of their segments."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import cdist
+
+from afs.errors import AFSError
+from afs.factorization import Factorization
+from afs.feasible.result import Result
+from afs.reduce.subspace import Factor
+
+_TIE = 1e-9  # where components share a segment, likeness to the result's own factorization decides
+
+
+def factorization_at(result: Result, factor: Factor, point: ArrayLike) -> Factorization:
+    side = result.side(factor)
+    found = side.witness(point)
+    if found is None or result.factorization is None:
+        raise AFSError("No feasible factorization was found for that point. Try one beside it.")
+    found = found.reordered(found.order_like(result.factorization))
+    gaps = _TIE * (1 - np.eye(result.n_components))
+    for component, row in enumerate(gaps):
+        own = np.concatenate([one.points for one in side.segments if component in one.components])
+        row += cdist(found.points(factor), own).min(axis=1)
+    return found.reordered(linear_sum_assignment(gaps)[1])
