@@ -9,6 +9,7 @@ from afs.errors import AFSError
 from afs.factorization import Factorization
 from afs.feasible.result import Result
 from afs.reduce.subspace import Factor
+from dashboard.frames.space import pickable
 
 _TIE = 1e-9  # where components share a segment, likeness to the result's own factorization decides
 
@@ -21,6 +22,6 @@ def factorization_at(result: Result, factor: Factor, point: ArrayLike) -> Factor
     found = found.reordered(found.order_like(result.factorization))
     gaps = _TIE * (1 - np.eye(result.n_components))
     for component, row in enumerate(gaps):
-        own = np.concatenate([one.points for one in side.segments if component in one.components])
+        own = np.concatenate([pickable(one) for one in side.segments if component in one.components])
         row += cdist(found.points(factor), own).min(axis=1)
     return found.reordered(linear_sum_assignment(gaps)[1])

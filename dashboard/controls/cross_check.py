@@ -39,6 +39,7 @@ class _Controls:
             label="Feasibility test",
             options={title: name for name, title in FEASIBILITY_TESTS.items()},
             description="How the method decides on a point; least squares is slower and more independent.",
+            css_classes=["check-test"],
             **WIDE,
         )
         self._resolution = pn.widgets.TextInput(

@@ -23,6 +23,7 @@ from dashboard.frames.space import pieces, space_layers
 from dashboard.frames.truth import matched_truth
 
 _COORDINATES = {"C": "y", "S": "x"}
+_CUT_CORNERS = "The surfaces cut off corners between rays, so a feasible point can lie just outside them."
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +100,8 @@ def build_frame(
         "maxCurvePoints": MAX_CURVE_POINTS,
     }
     notes = result.notes + _rank_notes(subspace.data)
+    if any(len(segment.faces) for segment in result.spectra.segments) and result.final:
+        notes += (_CUT_CORNERS,)
     remedy = result.smallest_eps if result.empty else None
     return Frame(
         result, current, display, names, bool(truth), overlay, result.verdicts, notes, remedy, layers, scene

@@ -16,6 +16,7 @@ from dashboard.frames.space import some_of
 from dashboard.frames.truth import Truth
 
 _MOST_DOTS = 3000  # in one plot; more would slow the pointer down
+_PINHOLE = 2e-4  # of the box around a shadow; a smaller hole would be drawn as a speck of dirt
 _NOTHING = np.empty((0, 2))
 
 
@@ -79,4 +80,5 @@ def _shadow(segment: Segment, norm: tuple[float, ...], axes: Axes) -> Array:
         return shapely.get_coordinates(shapely.convex_hull(shapely.multipoints(square))) * span + low
     shadow = shapely.orient_polygons(shapely.simplify(shapely.union_all(shapely.polygons(seen)), 1e-4))
     rings = shapely.get_rings(shapely.get_parts(shadow))
-    return joined(shapely.get_coordinates(ring) for ring in rings) * span + low
+    kept = rings[shapely.is_ccw(rings) | (shapely.area(shapely.polygons(rings)) > _PINHOLE)]
+    return joined(shapely.get_coordinates(ring) for ring in kept) * span + low

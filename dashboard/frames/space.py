@@ -29,7 +29,8 @@ def pieces(side: Side) -> list[dict[str, Any]]:
         {
             "colour": colour_of(segment.components),
             "dimension": segment.dimension,
-            "points": len(_pickable(segment)),
+            "merged": len(segment.components) > 1,
+            "points": len(pickable(segment)),
             "faces": len(segment.faces),
         }
         for segment in side.segments
@@ -43,7 +44,7 @@ def some_of(points: Array, most: int = _MOST_DOTS) -> Array:
 
 @kept_on_first_argument
 def _segment_layers(side: Side) -> dict[str, Columns]:
-    cloud = np.concatenate([side.trace[:0], *map(_pickable, side.segments)])
+    cloud = np.concatenate([side.trace[:0], *map(pickable, side.segments)])
     faces = np.concatenate([np.empty((0, 3)), *(segment.faces for segment in side.segments)])
     return {"cloud": _columns(cloud), "faces": _columns(faces.astype(np.int32))}
 
@@ -56,13 +57,14 @@ def _landmarks(side: Side, truth: Truth | None, check: Side | None) -> Columns:
     groups = [
         some_of(side.trace[np.isfinite(side.trace).all(axis=1)]),
         truth.points(side.factor) if truth else nothing,
-        some_of(np.concatenate([nothing, *map(_pickable, check.segments if check else ())])),
+        some_of(np.concatenate([nothing, *map(pickable, check.segments if check else ())])),
     ]
     kinds = np.repeat(np.arange(len(groups), dtype=np.int32), list(map(len, groups)))
     return {**_columns(np.concatenate(groups)), "kind": kinds}
 
 
-def _pickable(segment: Segment) -> Array:
+def pickable(segment: Segment) -> Array:
+    """Its points, and for a line also those between its ends."""
     if segment.dimension == 1 and len(segment.points) == 2:
         return np.linspace(segment.points[0], segment.points[1], _ALONG_A_LINE)
     return segment.points

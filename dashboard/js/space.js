@@ -1,7 +1,7 @@
 // The 3-D view of a four-component AFS, drawn by plotly.js. It shares a module with interaction.js.
 // No text of the user's reaches Plotly, which would read it as HTML.
 
-const HOME = {eye: {x: 1.3, y: -1.35, z: 0.7}, center: {x: 0, y: 0, z: -0.15}, up: {x: 0, y: 0, z: 1}}
+const HOME = {eye: {x: 1.35, y: -1.45, z: 0.55}, center: {x: 0, y: 0, z: -0.22}, up: {x: 0, y: 0, z: 1}}
 const CLICK = 4 // pixels that the pointer may move within a click
 const TINY = 0.015 // of the view's extent; a smaller segment also gets a marker
 const [DATA, TRUTH, CHECK] = [0, 1, 2] // the kinds of landmark in frames/space.py
@@ -137,7 +137,8 @@ function segmentTraces(factor) {
     const traces = []
     if (piece.faces > 0) {
       const lighting = {ambient: 0.65, diffuse: 0.6, specular: 0.1, roughness: 0.7, facenormalsepsilon: 0}
-      const look = {color, opacity: 0.6, flatshading: true, lighting, lightposition: {x: 1e3, y: 2e3, z: 5e3}}
+      const opacity = piece.merged ? 0.3 : 0.55 // a merged segment wraps around all the rest
+      const look = {color, opacity, flatshading: true, lighting, lightposition: {x: 1e3, y: 2e3, z: 5e3}}
       traces.push({type: "mesh3d", ...own, i, j, k, ...look, ...pickable})
     } else if (dimension > 0) {
       const line = dimension === 1 ? {mode: "lines+markers", line: {color, width: 9}} : {}
@@ -168,6 +169,6 @@ function simplexTraces(factor) {
   const line = {color: models[factor].state.text_color, width: 2}
   return [
     markers(coordinatesOf(factor, pathOverEdges(corners)), {}, {mode: "lines", line}),
-    markers(coordinatesOf(factor, corners), {color: scene.colours, size: 6, line: {color: scene.ink, width: 1}}),
+    markers(coordinatesOf(factor, corners), {color: scene.colours, size: 6, line: {...line, width: 1}}),
   ]
 }

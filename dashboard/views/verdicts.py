@@ -11,24 +11,35 @@ _OTHER_SCALE = "These widths are for profiles scaled to maximum 1, not as drawn 
 VERDICT_STYLE = f"""
 table {{ width: 100%; table-layout: fixed; border-collapse: collapse; }}
 td {{ padding: 2px 8px 2px 0; border-top: 1px solid #E8EBEE; vertical-align: top; }}
-.lines {{ max-height: max(96px, 100vh - 785px); overflow-y: auto; scrollbar-width: thin; }}
 .rough {{ opacity: 0.55; }}
 small {{ color: {style.FAINT_INK}; }}
-p {{ margin: 4px 0 0; padding: 3px 8px; background: #FFF7E0; border-radius: 4px; color: {style.INK}; }}
+p {{ margin: 0 0 4px; padding: 3px 8px; background: #FFF7E0; border-radius: 4px; color: {style.INK}; }}
 """
 
 
 def verdict_table(frame: Frame) -> str:
     """Each verdict stands below the plots of its factor."""
-    texts = {(verdict.component, verdict.factor): verdict.text for verdict in frame.verdicts}
+    verdicts = {(verdict.component, verdict.factor): verdict for verdict in frame.verdicts}
+    # Merged components would only repeat each other, so they share a line.
+    lines: dict[tuple[int | None, tuple[str, ...]], list[int]] = {}
+    for component in range(len(frame.names)):
+        own = [verdicts[component, factor] for factor in FACTORS]
+        alone = None if all(verdict.merged for verdict in own) else component
+        lines.setdefault((alone, tuple(verdict.text for verdict in own)), []).append(component)
     rows = []
-    for component, name in enumerate(frame.names):
-        label = style.component_label(component, name)
-        cells = (f"<td>{label} &nbsp;{html.escape(texts[component, factor])}</td>" for factor in FACTORS)
-        rows.append(f"<tr>{''.join(cells)}</tr>")
+    for (_, texts), components in lines.items():
+        label = _label(frame, components)
+        rows.append(f"<tr>{''.join(f'<td>{label} &nbsp;{html.escape(text)}</td>' for text in texts)}</tr>")
     scale = "" if frame.display.scaling == "maximum" else f"<small>{_OTHER_SCALE}</small>"
-    classes = "lines" if frame.result.final else "lines rough"
-    return f"<div class='{classes}'><table>{''.join(rows)}</table></div>{scale}{paragraphs(frame.notes)}"
+    table = f"<table class='{'' if frame.result.final else 'rough'}'>{''.join(rows)}</table>{scale}"
+    # The notes come first, so that many lines never push a caveat out of sight.
+    return paragraphs((" ".join(frame.notes),) if frame.notes else ()) + table
+
+
+def _label(frame: Frame, components: list[int]) -> str:
+    if len(components) > 1 and not frame.has_truth:
+        return "<b>Components</b> " + " ".join(style.component_label(one, str(one + 1)) for one in components)
+    return " ".join(style.component_label(one, frame.names[one]) for one in components)
 
 
 def paragraphs(notes: tuple[str, ...]) -> str:

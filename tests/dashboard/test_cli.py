@@ -29,6 +29,22 @@ def test_json_holds_the_numbers_of_the_api(table, capsys):
     ]
 
 
+def test_a_published_method_is_chosen_by_name(capsys):
+    flags = ["--method", "rays", "--resolution", "90", "--precision", "0.01", "--json"]
+    assert main(["compute", "--example", "consecutive", *flags]) == 0
+    printed = json.loads(capsys.readouterr().out)
+    assert afs.Method(**printed["method"]) == afs.Method("rays", "fast", 90, 0.01)
+    assert printed["exact"] is False
+    assert [0 < one["least"] < one["most"] for one in printed["contributions"]] == [True] * 3
+
+
+def test_four_components_come_with_meshes_and_their_accuracy(capsys):
+    assert main(["compute", "--example", "four", "--resolution", "500", "--json"]) == 0
+    printed = json.loads(capsys.readouterr().out)
+    assert 0 <= printed["movement"] < 0.05
+    assert [np.shape(one["faces"])[1] for one in printed["spectra"]["segments"]] == [3] * 4
+
+
 def test_crop_and_csv_files(table, tmp_path, capsys):
     out = tmp_path / "new" / "folder"
     assert main(["compute", str(table), "-s", "2", "--columns", "500", "350", "--out", str(out)]) == 0
@@ -46,7 +62,12 @@ def test_an_empty_afs_offers_an_eps_that_works(table, capsys):
 
 @pytest.mark.parametrize(
     ("flags", "cause"),
-    [(["-s", "1"], "from 2 up"), (["--eps", "2"], "from 0 up to 1"), (["--rows", "98", "99"], "keeps 0 of")],
+    [
+        (["-s", "1"], "from 2 up"),
+        (["--eps", "2"], "from 0 up to 1"),
+        (["--rows", "98", "99"], "keeps 0 of"),
+        (["--feasibility-test", "least-squares"], "published methods"),
+    ],
 )
 def test_bad_settings_get_one_line(table, capsys, flags, cause):
     assert main(["compute", str(table), *flags]) == 1

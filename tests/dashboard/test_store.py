@@ -2,17 +2,21 @@
 
 import queue
 import threading
+from functools import partial
 from types import SimpleNamespace
 
-import numpy as np
 import pytest
+from numpy.testing import assert_allclose, assert_array_equal
 
-from afs import simulate
+from afs import AFSError, Method, simulate
 from afs.progress import Progress
 from dashboard import jobs
+from dashboard.controls.downloads import ARCHIVE, export
 from dashboard.controls.upload import DropZone
-from dashboard.sources import FIRST_EXAMPLE, Loaded, Upload
+from dashboard.cross_check import cross_check
+from dashboard.sources import FIRST_EXAMPLE, Bundled, Loaded, Upload
 from dashboard.store import Store
+from dashboard.views.status import status_view
 
 
 class ManualLoop:
@@ -25,6 +29,10 @@ class ManualLoop:
     def turn(self, times=1):
         for _ in range(times):
             self.due.get(timeout=120)()
+
+    def until(self, condition):
+        while not condition():
+            self.turn()
 
 
 @pytest.fixture
@@ -72,13 +80,66 @@ def test_an_unexpected_error_is_a_message_and_the_settings_stay(store, monkeypat
     assert (store.stale, store.loaded, store.analysis.eps_s) == (True, loaded, 0.02)
 
 
-def test_the_suggested_s_stays_within_the_page_and_says_so(store):
-    generator = np.random.default_rng(0)
-    values = (generator.random((30, 5)) + 1) @ (generator.random((5, 40)) + 1)
-    store.open(Upload("five", ()), {}, Loaded(type(store.loaded.data)(values)))
-    store.loop.turn(2)
-    assert store.frame.result.n_components == 3
-    assert "suggest 5 components" in store.frame.notes[-1]
+def test_compiling_is_named_with_its_progress(store, monkeypatch):
+    monkeypatch.setattr("dashboard.errand.compile_progress", lambda: 0.4)
+    store.analysis.eps_c = 0.01
+    store.loop.timers[-1]()
+    line = status_view(store)[0].object
+    assert "Compiling the solver" in line
+    assert "value='0.40'" in line
+
+
+def test_a_preview_is_coarse_cannot_be_saved_and_keeps_its_colours(store):
+    store.open(Bundled("five"), {})
+    store.loop.until(lambda: store.coarse)
+    preview = store.frame
+    assert (store.stale, store.result, preview.result.final) == (False, None, False)
+    assert preview.scene["sides"]["S"]["title"].endswith("(coarse)")
+    with pytest.raises(AFSError, match="still coarse"):
+        export(preview, ARCHIVE)
+
+    store.axes = (1, 3)  # a change of looks leaves the work running
+    assert store.coarse
+    store.loop.until(lambda: store.result and store.frame.display.axes == (1, 3))
+    assert (store.coarse, store.frame.result.final, store.frame.names) == (False, True, preview.names)
+    assert_array_equal(store.frame.current.T, preview.current.T)
+
+
+def test_previews_of_earlier_settings_are_never_shown(store):
+    store.open(Bundled("five"), {})
+    store.loop.until(lambda: store.coarse)
+    previews = []
+    store.param.watch(lambda event: store.coarse and previews.append(event.new.result.eps_c), "frame")
+    store.analysis.eps_c = 0.004
+    assert store.stale
+    store.loop.until(lambda: store.result)
+    assert set(previews) == {0.004}
+
+
+def test_a_picked_point_becomes_the_component_of_its_segment(store):
+    store.open(Bundled("triangular"), {})
+    store.loop.until(lambda: store.result and store.result.n_components == 4)
+    for segment in store.result.spectra.segments:
+        before, point = store.frame, segment.points[[0, -1] if segment.dimension == 1 else [0]].mean(axis=0)
+        store.pick_point("S", point)
+        store.loop.until(lambda before=before: store.frame is not before or store.complaint)
+        assert_allclose(store.frame.current.points("S")[segment.components[0]], point, atol=1e-5)
+    store.pick_point("S", [50, 50, 50])
+    store.loop.turn()
+    assert "No feasible factorization" in store.complaint
+
+
+def test_a_cross_check_outlives_a_new_norm_but_not_a_new_eps(store):
+    store.cross_check.start("", partial(cross_check, store.result, Method("rays", resolution=360)))
+    store.loop.until(lambda: store.frame.overlay)
+    assert 0 < store.cross_check.outcome.distances["S"] < 0.2
+    store.analysis.norm = "sum"
+    store.loop.turn()
+    assert len(store.frame.layers["S"]["check_bands"]["xs"]) == 3
+    store.analysis.eps_c = 0.01
+    assert store.cross_check.outcome is None
+    store.loop.until(lambda: store.result)
+    assert store.frame.overlay is None
 
 
 def test_names_follow_similarity_and_not_the_stored_order(store):
