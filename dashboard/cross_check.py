@@ -1,10 +1,11 @@
 """A published method's answer to the very problem that a result answers."""
 
+import math
 from dataclasses import dataclass
 
 from afs.feasible.compute import compute
 from afs.feasible.distance import hausdorff
-from afs.feasible.method import Method
+from afs.feasible.method import METHODS, Method
 from afs.feasible.result import Result
 from afs.progress import Listener, Progress
 from afs.reduce.subspace import FACTORS, Factor
@@ -17,6 +18,16 @@ class CrossCheck:
     main: Result
     other: Result
     distances: dict[Factor, float]
+
+    @property
+    def summary(self) -> str:
+        start = f"Cross-check by {METHODS[self.other.method.name].lower()}:"
+        if not all(map(math.isfinite, self.distances.values())):
+            return f"{start} only one of the two methods found anything feasible."
+        return (
+            f"{start} the Hausdorff distance is {self.distances['C']:.2g} for the concentration AFS and "
+            f"{self.distances['S']:.2g} for the spectral AFS, in whitened coordinates."
+        )
 
 
 def cross_check(main: Result, method: Method, progress: Listener) -> CrossCheck:

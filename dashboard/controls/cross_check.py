@@ -1,6 +1,5 @@
 """Running a published method on the problem that is on the page."""
 
-import math
 from functools import partial
 
 import panel as pn
@@ -11,7 +10,6 @@ from afs.feasible.method import FEASIBILITY_TESTS, METHODS, Method
 from afs.feasible.published.solve import default_resolution
 from afs.feasible.result import Result
 from afs.progress import Listener
-from afs.reduce.subspace import FACTORS
 from dashboard import style
 from dashboard.controls.widgets import WIDE, button, lazy_fold, parse_number
 from dashboard.cross_check import CrossCheck, cross_check
@@ -88,7 +86,7 @@ class _Controls:
     def _show(self, *_: object) -> None:
         errand, result = self._store.cross_check, self._store.result
         running = errand.waiting is not None
-        self._run.disabled = running or result is None
+        self._run.param.update(label="Running…" if running else "Run", disabled=running or result is None)
         self._stop.param.update(
             label="Cancel" if running else "Remove", disabled=not running and errand.outcome is None
         )
@@ -110,12 +108,7 @@ def _checked(
 
 
 def _report(check: CrossCheck) -> str:
-    lines = ["<b>Hausdorff distance</b>, in whitened coordinates"]
-    for factor in FACTORS:
-        distance = check.distances[factor]
-        said = f"{distance:.2g}" if math.isfinite(distance) else "only one method found anything"
-        lines.append(f"{style.AFS_NAMES[factor]}: <b>{said}</b>")
     notes = [note for note in check.other.notes if note not in check.main.notes]
     if check.main.n_components > 4:
         notes.append("Two clouds of points are compared, so the distance also shows how sparse they are.")
-    return "<br>".join(lines) + style.small_print(" ".join(notes))
+    return style.with_subscripts(check.summary) + style.small_print(" ".join(notes))

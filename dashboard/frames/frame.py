@@ -102,6 +102,8 @@ def build_frame(
     notes = result.notes + _rank_notes(subspace.data)
     if any(len(segment.faces) for segment in result.spectra.segments) and result.final:
         notes += (_CUT_CORNERS,)
+    if check and overlay:
+        notes += (check.summary,)
     remedy = result.smallest_eps if result.empty else None
     return Frame(
         result, current, display, names, bool(truth), overlay, result.verdicts, notes, remedy, layers, scene
