@@ -77,6 +77,8 @@ class AmbiguityView:
     def _show(self, frame: Frame) -> None:
         for plot in self._plots:
             plot.show_axes(frame)
+            if frame.result.n_components > 3 or frame.overlay:
+                plot.complete()
         empty = frame.result.empty
         in_space = frame.display.axes is None
         self._plane_row.visible, self._space_row.visible = not in_space, in_space

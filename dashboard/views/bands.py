@@ -29,7 +29,7 @@ class BandPlot(LivePlot):
         self.current = self.browser_layer("current", "xs", "ys", "colour")
         plot.multi_line(source=self.current, color="colour", line_width=2, line_join="bevel")
         plot.multi_line(source=self.layer("true_profiles", "xs", "ys"), color=style.INK, line_dash=[4, 4])
-        plot.patches(source=self.layer("check_bands", "xs", "ys"), **CHECK_OUTLINE)
+        self.later(plot.patches, source=self.layer("check_bands", "xs", "ys"), **CHECK_OUTLINE)
         self.hovered = self.browser_layer("hovered", "xs", "ys")
         plot.multi_line(source=self.hovered, color=style.HOVER, line_width=2, line_join="bevel")
         self.basis = self.layer("basis", "axis")

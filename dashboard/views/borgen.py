@@ -26,10 +26,20 @@ class BorgenPlot(LivePlot):
             source=segments, color="colour", fill_alpha="alpha", line_width="width", line_join="round"
         )
         dots = self.layer("dots", "x", "y", "colour")
-        plot.scatter(source=dots, size=3, fill_color="colour", fill_alpha=0.6, line_color=None)
-        plot.patches(source=self.layer("check_outlines", "xs", "ys"), **CHECK_OUTLINE)
+        self.later(
+            plot.scatter,
+            source=dots,
+            level="underlay",
+            size=3,
+            fill_color="colour",
+            fill_alpha=0.6,
+            line_color=None,
+        )
+        self.later(plot.patches, source=self.layer("check_outlines", "xs", "ys"), **CHECK_OUTLINE)
         checked = self.layer("check_points", "x", "y")
-        plot.scatter(source=checked, marker="square", size=2.5, fill_color=style.CHECK, line_color=None)
+        self.later(
+            plot.scatter, source=checked, marker="square", size=2.5, fill_color=style.CHECK, line_color=None
+        )
         plot.scatter(
             source=self.layer("marks", "x", "y", "colour"), marker="diamond", size=10, color="colour"
         )
@@ -39,7 +49,7 @@ class BorgenPlot(LivePlot):
         self.dual = self.browser_layer("dual", "xs", "ys")
         plot.multi_line(source=self.dual, color=style.HOVER, line_width=2)
         self.pointer = self.browser_layer("pointer", "x", "y")
-        plot.scatter(source=self.pointer, size=9, fill_color=style.HOVER, line_color="white")
+        self.later(plot.scatter, source=self.pointer, size=9, fill_color=style.HOVER, line_color="white")
         self.triangle = self.browser_layer("triangle", "xs", "ys", "colour")
         plot.multi_line(source=self.triangle, color="colour", line_width=1.2)
         self.vertices = self.browser_layer("vertices", "x", "y", "colour", "marker")

@@ -1,5 +1,7 @@
 """A Bokeh plot that is built once, and whose sources are then updated."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -51,6 +53,7 @@ class LivePlot(Layers):
 
     def __init__(self, factor: Factor, name: str, title: str, height: int) -> None:
         super().__init__(factor)
+        self._later: list[Callable[[], object]] = []
         pan, wheel = PanTool(), WheelZoomTool(zoom_on_axis=False)
         self.figure = figure(
             name=f"{factor}-{name}",
@@ -80,6 +83,15 @@ class LivePlot(Layers):
                 major_tick_in=0,
                 minor_tick_line_color=None,
             )
+
+    def later(self, draw: Callable[..., object], **options: Any) -> None:
+        """A renderer that the first page does not need, and that would slow its loading."""
+        self._later.append(partial(draw, **options))
+
+    def complete(self) -> None:
+        """Add the renderers that were left for later."""
+        while self._later:
+            self._later.pop(0)()
 
     def fit(self, *renderers: Any) -> None:
         self.figure.x_range.renderers = self.figure.y_range.renderers = list(renderers)
