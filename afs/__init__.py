@@ -1,10 +1,29 @@
 """Every feasible solution of D ≈ C Sᵀ: the Area of Feasible Solutions and its bands."""
 
 from afs.analysis import Analysis
+from afs.constraints.amounts import Closure, KnownValue, UpperBound
+from afs.constraints.known import KnownProfile
+from afs.constraints.shapes import Monotone, Unimodal
+from afs.constraints.windows import Absent, Alone
 from afs.dataset import Dataset
 from afs.errors import AFSError
 from afs.feasible.compute import compute
 from afs.feasible.method import Method
 from afs.io import read
 
-__all__ = ["AFSError", "Analysis", "Dataset", "Method", "compute", "read"]
+__all__ = [
+    "AFSError",
+    "Absent",
+    "Alone",
+    "Analysis",
+    "Closure",
+    "Dataset",
+    "KnownProfile",
+    "KnownValue",
+    "Method",
+    "Monotone",
+    "Unimodal",
+    "UpperBound",
+    "compute",
+    "read",
+]

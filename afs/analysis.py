@@ -9,6 +9,7 @@ import param
 from numpy.typing import ArrayLike
 
 from afs.arrays import Array
+from afs.constraints.base import Constraint
 from afs.dataset import Dataset
 from afs.errors import AFSError
 from afs.factorization import Factorization
@@ -21,6 +22,7 @@ from afs.feasible.segment import Segment
 from afs.progress import Listener, unheard
 from afs.reduce.rank import RankAdvice, advise_rank
 from afs.reduce.subspace import Factor, subspace_of
+from afs.transform import entries_of, from_entries, with_measured_ends
 
 _CROPPING = Lock()
 
@@ -33,6 +35,7 @@ class Request:
     n_components: int | None
     eps_c: float | None
     eps_s: float | None
+    constraints: tuple[Constraint, ...]
     method: Method
 
 
@@ -62,6 +65,10 @@ class Analysis(param.Parameterized):
         label="ε_S",
         doc="How far a spectrum may dip below zero, as a share of its maximum.",
     )
+    constraints = param.List(
+        item_type=Constraint, doc="What else is known. Assign a new list; see also `undo`."
+    )
+    component_names = param.List(item_type=str, doc="Names of the components, in their order.")
     method = param.ClassSelector(class_=Method, default=Method(), doc="How the AFS is computed.")
     norm = param.Selector(
         objects={"First singular vector": "singular", "Row sum": "sum", "Own weights": "weights"},
@@ -74,6 +81,7 @@ class Analysis(param.Parameterized):
             "Sum 1": "sum",
             "First singular vector": "singular",
             "Own weights": "weights",
+            "Real units (needs closure)": "real",
         },
         label="Scale profiles to",
         doc="The data fix a profile only up to a factor, so each is scaled this way before bands are drawn.",
@@ -85,6 +93,12 @@ class Analysis(param.Parameterized):
     picked = param.ClassSelector(
         class_=Factorization, instantiate=False, doc="The factorization chosen by hand; see `pick`."
     )
+    normalisation = param.Selector(
+        objects={"First column 1": "singular", "Root mean square 1": "rms"},
+        doc="How each row of T, which is one spectrum, is scaled in `entries`.",
+    )
+    fix_first = param.Boolean(doc="The current factorization's first spectrum is the first one measured.")
+    fix_last = param.Boolean(doc="The current factorization's last spectrum is the last one measured.")
 
     def __init__(self, data: Dataset | ArrayLike | None = None, **settings: Any) -> None:
         super().__init__(
@@ -93,6 +107,8 @@ class Analysis(param.Parameterized):
         self._cropped: tuple[tuple[Any, ...], Dataset] | None = None
         self._solved: tuple[Request, Result] | None = None
         self._order: Factorization | None = None
+        self._steps, self._step, self._amending = [list(self.constraints)], 0, False
+        self.param.watch(self._remember_step, "constraints")
 
     @property
     def cropped(self) -> Dataset:
@@ -111,7 +127,9 @@ class Analysis(param.Parameterized):
 
     @property
     def request(self) -> Request:
-        return Request(self.cropped, self.n_components, self.eps_c, self.eps_s, self.method)
+        return Request(
+            self.cropped, self.n_components, self.eps_c, self.eps_s, tuple(self.constraints), self.method
+        )
 
     def solve(self, request: Request, progress: Listener = unheard) -> Result:
         """The result of a request, from any thread. Components keep their order from one to the next."""
@@ -129,9 +147,9 @@ class Analysis(param.Parameterized):
 
     def factorization_in(self, result: Result) -> Factorization | None:
         """The picked factorization if it belongs to this result's data and s, else the result's own."""
-        if self.picked is not None and self.picked.subspace is result.problem.subspace:
-            return self.picked
-        return result.factorization
+        picked = self.picked and self.picked.subspace is result.problem.subspace
+        current = self.picked if picked else result.factorization
+        return current and with_measured_ends(current, self.fix_first, self.fix_last)
 
     @property
     def factorization(self) -> Factorization | None:
@@ -149,6 +167,50 @@ class Analysis(param.Parameterized):
         self.picked = Factorization.from_points(
             subspace_of(self.cropped, len(np.atleast_1d(points))), factor, points
         )
+
+    @property
+    def entries(self) -> Array | None:
+        """(s, s) T of the current factorization, under the chosen normalisation."""
+        return None if (current := self.factorization) is None else entries_of(current, self.normalisation)
+
+    def set_entries(self, entries: ArrayLike) -> None:
+        """Pick the factorization with this T. Its first column follows from the normalisation."""
+        subspace = subspace_of(self.cropped, len(np.atleast_1d(entries)))
+        self.picked = from_entries(subspace, entries, self.normalisation)
+
+    def constrain(self, *constraints: Constraint) -> None:
+        """Add constraints, as one step."""
+        self.constraints = [*self.constraints, *constraints]
+
+    def amend(self, constraints: list[Constraint]) -> None:
+        """Set the constraints as a part of the last step, so that one `undo` takes back a whole drag."""
+        self._amending = self._step > 0
+        self.constraints = constraints
+        self._amending = False
+
+    @property
+    def can_undo(self) -> bool:
+        return self._step > 0
+
+    @property
+    def can_redo(self) -> bool:
+        return self._step + 1 < len(self._steps)
+
+    def undo(self) -> None:
+        """Take back the last change of the constraints, if there is one."""
+        self._go_to(self._step - self.can_undo)
+
+    def redo(self) -> None:
+        self._go_to(self._step + self.can_redo)
+
+    def _go_to(self, step: int) -> None:
+        self._step = step
+        self.constraints = list(self._steps[step])
+
+    def _remember_step(self, event: Any) -> None:
+        if self.constraints != self._steps[self._step]:
+            self._step += not self._amending
+            self._steps[self._step :] = [list(self.constraints)]
 
     def weights(self, factor: Factor) -> Array | None:
         return self.weights_c if factor == "C" else self.weights_s

@@ -61,17 +61,27 @@ class Factorization:
     def reordered(self, order: Sequence[int] | Indices) -> "Factorization":
         return Factorization(self.subspace, frozen(self.T[list(order)]))
 
-    def order_like(self, other: "Factorization") -> Indices:
-        """The order that puts each component in the place of the most similar one of `other`."""
+    def component_at(self, factor: Factor, point: Array) -> int:
+        """The component whose point is nearest to this one."""
+        return int(np.abs((self.points(factor) - point) / self.subspace.unit(factor)).sum(axis=1).argmin())
+
+    def order_like(self, other: "Factorization", classes: Sequence[int] | None = None) -> Indices:
+        """The order that puts each component in the place of the most similar one of `other` in its class."""
         likeness = _cosines(other.C, self.C) + _cosines(other.S, self.S)
+        if classes is not None:
+            likeness[np.not_equal.outer(classes, classes)] = -np.inf
         return linear_sum_assignment(likeness, maximize=True)[1]
 
-    def order_for_display(self, like: "Factorization | None") -> Indices:
-        """The order of `like` where the shapes agree, or else by when components appear in the series."""
+    def order_for_display(self, like: "Factorization | None", classes: Sequence[int]) -> Indices:
+        """Within each class, the order of `like` if the shapes agree, or else by when components appear."""
         if like is not None and (like.C.shape, like.S.shape) == (self.C.shape, self.S.shape):
-            return self.order_like(like)
+            return self.order_like(like, classes)
         weights = (self.C / np.abs(self.C).max(axis=0)) ** 2
-        return np.argsort(np.arange(len(weights)) @ weights / weights.sum(axis=0))
+        order = np.empty(len(classes), np.int64)
+        order[np.argsort(classes, kind="stable")] = np.lexsort(
+            (np.arange(len(weights)) @ weights / weights.sum(axis=0), classes)
+        )
+        return order
 
 
 def negativity(profiles: Array) -> Array:

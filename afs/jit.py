@@ -24,7 +24,7 @@ class _CompileWatch(event.Listener):
     def on_start(self, happening: Any) -> None:
         package = _package(happening.data["dispatcher"].py_func)
         if package in self.kernels:
-            self.package, self.depth = package, self.depth + 1
+            self.package, self.depth = self.package if self.depth else package, self.depth + 1
 
     def on_end(self, happening: Any) -> None:
         if _package(happening.data["dispatcher"].py_func) in self.kernels:
@@ -58,12 +58,11 @@ def _compiler(**options: Any) -> Callable[[Function], Function]:
 
 # Strict IEEE arithmetic: the geometry relies on equal inputs giving equal bits.
 kernel = _compiler()
-# For long sums and minima, which vectorise only when they may be reordered.
-vector_kernel = _compiler(fastmath=True)
 # For code that allocates nothing. Counting references to its many arrays would cost more than its sums.
 bare_kernel = _compiler(_nrt=False, fastmath={"reassoc", "contract", "nsz"})
 # For its short helpers, whose calls would copy the descriptions of all those arrays.
 inline_kernel = _compiler(_nrt=False, forceinline=True, fastmath={"reassoc", "contract", "nsz"})
+# For long sums and minima, which vectorise only when they may be reordered.
 bare_vector_kernel = _compiler(_nrt=False, fastmath=True)
 
 # A constant argument would have its callee compiled once more, for that very value.

@@ -49,3 +49,48 @@ def test_an_error_leaves_the_settings_usable():
         _ = analysis.result
     analysis.eps_c = 0.01
     assert len(analysis.bands("S")) == 3
+
+
+def test_constraints_can_be_undone_step_by_step():
+    analysis = afs.Analysis(consecutive().data, n_components=3)
+    analysis.constrain(afs.Closure())
+    analysis.constrain(afs.Unimodal("C", 0.1))
+    for omega in (0.05, 0.0):
+        analysis.amend([afs.Closure(), afs.Unimodal("C", omega)])
+    assert analysis.result.empty
+    analysis.undo()
+    assert analysis.result.constraints == (afs.Closure(),)
+    analysis.redo()
+    assert analysis.constraints[1].omega == 0 and not analysis.can_redo
+    for _ in range(3):
+        analysis.undo()
+    analysis.constrain(afs.Unimodal("S"))
+    assert analysis.can_undo and not analysis.can_redo
+
+
+def test_a_constraint_stays_with_its_component_as_eps_moves():
+    example = consecutive()
+    analysis = afs.Analysis(
+        example.data, n_components=3, constraints=[afs.KnownProfile("S", example.S[:, 1], 0.01)]
+    )
+    for eps in (0.004, 0.01, 0.03, 0.06):
+        analysis.param.update(eps_c=eps, eps_s=eps)
+        assert np.argmin([verdict.band_width for verdict in analysis.result.verdicts[3:]]) == 1
+
+
+@pytest.mark.parametrize("normalisation", ["singular", "rms"])
+def test_entries_of_t_move_the_factorization(normalisation):
+    analysis = afs.Analysis(consecutive().data, n_components=3, normalisation=normalisation)
+    entries = analysis.entries.copy()
+    entries[1, 2] *= 0.9
+    analysis.set_entries(entries)
+    np.testing.assert_allclose(analysis.entries[:, 1:], entries[:, 1:])
+    spectra = analysis.result.spectra.basis @ analysis.entries.T
+    scale = np.sqrt(np.mean(spectra**2, axis=0)) if normalisation == "rms" else analysis.entries[:, 0]
+    np.testing.assert_allclose(scale, 1)
+
+
+def test_fixed_ends_are_the_measured_spectra():
+    analysis = afs.Analysis(ring().data, n_components=3, fix_first=True, fix_last=True)
+    ratios = analysis.factorization.S[:, ::2] / analysis.data.values[[0, -1]].T
+    np.testing.assert_allclose(ratios / ratios[0], 1)

@@ -1,20 +1,18 @@
 """From data and settings to every feasible solution."""
 
+from collections.abc import Iterable
 from numbers import Real
 
-import numpy as np
 from numpy.typing import ArrayLike
 
+from afs.constraints.base import Constraint
 from afs.dataset import Dataset
 from afs.errors import AFSError, RankError
 from afs.factorization import Factorization
 from afs.feasible.method import Method
-from afs.feasible.planar.solve import exact_solution
-from afs.feasible.problem import MAX_COMPONENTS, Problem, Solution
-from afs.feasible.published.solve import published_solution
+from afs.feasible.pipeline import Pipeline
+from afs.feasible.problem import MAX_COMPONENTS, Problem
 from afs.feasible.result import Result
-from afs.feasible.side import Side
-from afs.feasible.spatial.explore import RAYS, explore
 from afs.feasible.tolerance import starting_eps
 from afs.progress import Listener, Progress, unheard
 from afs.reduce.rank import advise_rank
@@ -26,6 +24,7 @@ def compute(
     n_components: int | None = None,
     eps_c: float | None = None,
     eps_s: float | None = None,
+    constraints: Iterable[Constraint] = (),
     *,
     method: Method | str = "auto",
     order_like: Factorization | None = None,
@@ -41,6 +40,7 @@ def compute(
     n_components : s, from 2 to 8. Left out, it is suggested from the data.
     eps_c, eps_s : how far a concentration profile or a spectrum may dip below zero, as a share of its
         maximum, from 0 up to 1. Raising one widens both AFS. Left out, it is chosen to suit the noise.
+    constraints : what else is known, such as `Unimodal`, `KnownProfile` or `Closure`.
     method : a `Method`, or its name: "auto", or the published "rays", "inflation" or "grid".
     order_like : a factorization whose order of components to keep. Otherwise they are ordered by when
         they appear in the series.
@@ -56,36 +56,23 @@ def compute(
     subspace = subspace_of(data, suggested_components(data) if n_components is None else n_components)
     if subspace.s > MAX_COMPONENTS:
         raise RankError(f"At most {MAX_COMPONENTS} components can be computed, not {subspace.s}.")
-    problem = Problem(subspace, _eps(subspace, "C", eps_c), _eps(subspace, "S", eps_s))
+    problem = Problem(subspace, _eps(subspace, "C", eps_c), _eps(subspace, "S", eps_s), _listed(constraints))
     progress(Progress("Finding the feasible solutions", 0.0))
     chosen = tuple(factor for factor, eps in zip(FACTORS, (eps_c, eps_s), strict=True) if eps is None)
-
-    def assemble(solution: Solution) -> Result:
-        reference = solution.reference
-        order = np.arange(subspace.s) if reference is None else reference.order_for_display(order_like)
-        concentrations, spectra = (Side.of(problem, solution, factor, order) for factor in FACTORS)
-        return Result(
-            problem,
-            concentrations,
-            spectra,
-            reference and reference.reordered(order),
-            chosen,
-            method,
-            solution,
-        )
-
-    if method.name != "auto":
-        return assemble(published_solution(problem, method, progress))
-    return assemble(
-        exact_solution(problem)
-        if subspace.s <= 3
-        else explore(problem, method.resolution or RAYS, progress, assemble)
-    )
+    return Pipeline(method, chosen, order_like, progress).run(problem)
 
 
 def suggested_components(data: Dataset) -> int:
     """The s that the data suggest, within what can be computed."""
     return min(max(advise_rank(data.decomposition).suggested, 2), MAX_COMPONENTS)
+
+
+def _listed(constraints: Iterable[Constraint]) -> tuple[Constraint, ...]:
+    listed = tuple(constraints) if isinstance(constraints, Iterable) else (constraints,)
+    for one in listed:
+        if not isinstance(one, Constraint):
+            raise AFSError(f'{one!r} is not a constraint, such as afs.Unimodal("C").')
+    return listed
 
 
 def _eps(subspace: Subspace, factor: Factor, given: float | None) -> float:

@@ -42,9 +42,9 @@ def _contribution(spectra: Side, reference: Factorization, component: int) -> Co
     for segment in spectra.segments:
         if component in segment.components:
             for point in segment.points[thinned(np.arange(len(segment.points)), _STARTS)]:
-                if witness := spectra.witness(point):
+                if witness := spectra.witness(point, segment):
                     starts.append(witness)
-                    places.append(int(np.abs(witness.points("S") - point).sum(axis=1).argmin()))
+                    places.append(witness.component_at("S", point))
     states, found = states_of(subspace, np.array([start.T for start in starts])), []
     for sign in (-1.0, 1.0):
         objectives = np.full((len(states), 2, subspace.s), sign)
@@ -52,14 +52,16 @@ def _contribution(spectra: Side, reference: Factorization, component: int) -> Co
         ends = [factorization_of(subspace, state) for state in np.where(ok[:, None, None], reached, states)]
         shares = [float(signal_shares(end)[place]) for end, place in zip(ends, places, strict=True)]
         best = int(np.argmax(sign * np.array(shares)))
-        found.append((shares[best], _placed(ends[best], places[best], reference, component)))
+        found.append((shares[best], _placed(spectra, ends[best], places[best], reference, component)))
     (least, least_at), (most, most_at) = found
     return Contribution(component, least, most, least_at, most_at)
 
 
-def _placed(found: Factorization, place: int, reference: Factorization, component: int) -> Factorization:
+def _placed(
+    spectra: Side, found: Factorization, place: int, reference: Factorization, component: int
+) -> Factorization:
     """Ordered like the reference, but with the profile in `place` as the given component."""
-    order = found.order_like(reference)
+    order = found.order_like(reference, spectra.problem.classes)
     order[order == place] = order[component]
     order[component] = place
     return found.reordered(order)

@@ -17,7 +17,7 @@ def fan_points(side: Side, segment: Segment, count: int) -> Array:
     candidates = segment.points / unit
     if segment.dimension == 1 and len(candidates) == 2:
         return np.linspace(segment.points[0], segment.points[1], count)
-    if segment.dimension == 2 and len(unit) == 2:
+    if segment.dimension == 2 and len(unit) == 2 and segment.outlines:
         x, y = np.meshgrid(*np.linspace(candidates.min(axis=0), candidates.max(axis=0), _GRID).T)
         inside = shapely.contains_xy(whitened_shape(segment, unit), x, y)
         candidates = np.concatenate([candidates, np.c_[x[inside], y[inside]]])

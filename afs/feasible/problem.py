@@ -1,70 +1,108 @@
-"""What a solver is asked, and what it answers."""
+"""What a solver is asked: a subspace, and what makes a factorization in it feasible."""
 
-from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
-from afs.arrays import Array, Indices
+import numpy as np
+
+from afs.arrays import Array
+from afs.constraints.amounts import Closure
+from afs.constraints.base import Constraint, Context
+from afs.constraints.conditions import FLOOR, IN_UNITS, Condition
+from afs.constraints.known import KnownProfile
+from afs.errors import AFSError
 from afs.factorization import Factorization
 from afs.reduce.subspace import FACTORS, Factor, Subspace
 
 MAX_COMPONENTS = 8
 HORIZON = 1e4  # in whitened coordinates; an AFS that reaches it counts as unbounded
-ROUNDING = 5e-7  # how far a witness may exceed ε, as a share of the profile's maximum
+ROUNDING = 5e-7  # how far a witness may exceed a tolerance, as a share of the profile's maximum
 
-Witness = Callable[[Factor, Array], Factorization | None]
+Conditions = tuple[Condition, ...]
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A subspace, and what makes a profile in it admissible."""
-
     subspace: Subspace
     eps_c: float
     eps_s: float
+    constraints: tuple[Constraint, ...] = ()
 
     def eps(self, factor: Factor) -> float:
         return self.eps_c if factor == "C" else self.eps_s
 
+    @property
+    def known_profiles(self) -> list[KnownProfile]:
+        return [one for one in self.constraints if isinstance(one, KnownProfile)]
+
+    @cached_property
+    def closure_constraint(self) -> Closure | None:
+        closures = [one for one in self.constraints if isinstance(one, Closure)]
+        if len(closures) > 1:
+            raise AFSError("Closure can be given only once.")
+        return closures[0] if closures else None
+
+    @cached_property
+    def closure(self) -> Array | None:
+        """z, such that a spectrum with coefficients t is t / (z · t) in real units; None without closure."""
+        return None if self.closure_constraint is None else self.closure_constraint.vector(self.subspace)
+
+    @cached_property
+    def conditions(self) -> dict[Factor, list[Conditions]]:
+        """For each factor and component, what its profile must meet besides nonnegativity."""
+        s, context = self.subspace.s, Context(self.subspace, {"C": self.eps_c, "S": self.eps_s}, self.closure)
+        found: dict[Factor, list[Conditions]] = {factor: [()] * s for factor in FACTORS}
+        for constraint in self.constraints:
+            own = tuple(constraint.conditions(context))
+            for component in constraint.applies_to(s):
+                if component >= s:
+                    raise AFSError(f"With only {s} components this cannot apply: {constraint.describe()}.")
+                found[constraint.factor][component] += own
+        for lists in found.values():
+            if len({one for own in lists for one in own if one.one_may_fail}) > 1:
+                raise AFSError('"All but one" can be given only once for a factor.')
+        return found
+
+    @cached_property
+    def classes(self) -> tuple[int, ...]:
+        """For each component, the first that has the same conditions. Those can change places."""
+        own = list(zip(*self.conditions.values(), strict=True))
+        return tuple(map(own.index, own))
+
+    @property
+    def is_coupled(self) -> bool:
+        """Whether some condition on a concentration profile also depends on its spectrum."""
+        return any(one.kind == IN_UNITS for own in self.conditions["C"] for one in own)
+
+    def excess(self, factorization: Factorization) -> float:
+        """How far the worst profile is beyond its tolerances, by the plain definitions."""
+        worst = -np.inf
+        for factor in FACTORS:
+            coefficients, may_fail = self.coefficients(factorization, factor), [-np.inf, -np.inf]
+            profiles = coefficients @ self.subspace.rows[factor]
+            worst = max(worst, Condition(FLOOR, self.eps(factor)).excess(coefficients, profiles).max())
+            for own, t, profile in zip(self.conditions[factor], coefficients, profiles, strict=True):
+                for condition in own:
+                    excess = condition.excess(t[None], profile[None])[0]
+                    if condition.one_may_fail:
+                        may_fail.append(excess)
+                    else:
+                        worst = max(worst, excess)
+            worst = max(worst, sorted(may_fail)[-2])
+        return float(worst)
+
     def admits(self, factorization: Factorization) -> bool:
-        """Whether all 2s profiles are admissible, by the plain definition."""
-        return all(
-            factorization.negativity(factor).max() <= self.eps(factor) + ROUNDING for factor in FACTORS
-        )
+        return self.excess(factorization) <= ROUNDING
 
+    def coefficients(self, factorization: Factorization, factor: Factor) -> Array:
+        """(s, s) each profile's whitened coefficients; with closure, concentrations are in real units."""
+        T = factorization.T
+        if factor == "S":
+            return T
+        scale = 1.0 if self.closure is None else (T @ self.closure)[:, None]
+        return np.linalg.inv(T).T * self.subspace.sigma * scale
 
-@dataclass(frozen=True, eq=False)
-class Piece:
-    """A connected part of an AFS, in whitened coordinates. The fields are those of `Segment`."""
-
-    points: Array
-    dimension: int
-    outlines: Sequence[Indices] = ()
-    faces: Indices | None = None
-    components: tuple[int, ...] = ()
-
-
-@dataclass(frozen=True, eq=False)
-class Solution:
-    """What a solver found.
-
-    Attributes:
-        pieces: Each factor's AFS. Their components are those of `reference`.
-        reference: A feasible factorization, or None when none was found.
-        witness: From a factor and a whitened point to a factorization that has it, or None.
-        exact: Whether nothing feasible is left out.
-        final: False for a coarse solution that is still being refined.
-        movement: How far the last refinement moved a band, as a share of its height.
-        notes: Doubts and limits that the user should hear of.
-    """
-
-    pieces: Mapping[Factor, Sequence[Piece]]
-    reference: Factorization | None
-    witness: Witness
-    exact: bool
-    final: bool = True
-    movement: float | None = None
-    notes: tuple[str, ...] = ()
-
-    @classmethod
-    def nothing(cls, exact: bool) -> "Solution":
-        return cls({"C": (), "S": ()}, None, lambda factor, point: None, exact)
+    def in_real_units(self, factorization: Factorization) -> tuple[Array, Array]:
+        """C and S, scaled so that the concentrations fit the closure's total; as they are without one."""
+        scale = 1.0 if self.closure is None else factorization.T @ self.closure
+        return factorization.C * scale, factorization.S / scale

@@ -1,16 +1,22 @@
 """Both factors' AFS, with the settings that gave them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from afs.constraints.base import Constraint
 from afs.factorization import Factorization
 from afs.feasible.contribution import Contribution, contributions_of
+from afs.feasible.diagnosis import Conflict, ReferenceFit, reference_fits
 from afs.feasible.method import Method
-from afs.feasible.problem import Problem, Solution
+from afs.feasible.problem import Problem
 from afs.feasible.side import Side
+from afs.feasible.solution import Solution
 from afs.feasible.tolerance import least_negative
-from afs.feasible.verdict import Verdict, verdicts_of
+from afs.feasible.verdict import Verdict, uniqueness_of, verdicts_of
 from afs.reduce.subspace import Factor
+
+_FAR_OFF_SUBSPACE = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,34 +24,50 @@ class Result:
     """Every feasible solution.
 
     Attributes:
-        concentrations, spectra: The AFS of each factor.
-        factorization: One feasible factorization, which fixes the order of the components; None when
-            nothing is feasible.
         chosen_eps: The factors whose ε was not given, and was chosen to suit the noise.
+        unconstrained: The result without the constraints; None if there are none, or it is unbounded.
+        conflicts: The constraints that leave nothing feasible, and what would help.
     """
 
     problem: Problem = field(repr=False)
-    concentrations: Side
-    spectra: Side
-    factorization: Factorization | None = field(repr=False)
+    solution: Solution = field(repr=False)
     chosen_eps: tuple[Factor, ...]
     method: Method
-    _solution: Solution = field(repr=False)
+    unconstrained: "Result | None" = field(default=None, repr=False)
+    conflicts: tuple[Conflict, ...] = ()
+    concentrations: Side = field(init=False)
+    spectra: Side = field(init=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "concentrations", Side.of(self.problem, self.solution, "C"))
+        object.__setattr__(self, "spectra", Side.of(self.problem, self.solution, "S"))
+
+    def side(self, factor: Factor) -> Side:
+        return self.concentrations if factor == "C" else self.spectra
+
+    @property
+    def factorization(self) -> Factorization | None:
+        """One feasible factorization, which fixes the order of the components."""
+        return self.solution.reference
+
+    @property
+    def empty(self) -> bool:
+        return self.factorization is None
 
     @property
     def exact(self) -> bool:
         """Whether nothing feasible is left out. Otherwise the result is an inner approximation."""
-        return self._solution.exact
+        return self.solution.exact
 
     @property
     def final(self) -> bool:
         """False for a preview."""
-        return self._solution.final
+        return self.solution.final
 
     @property
     def movement(self) -> float | None:
         """How far the last refinement moved a band, as a share of its height; None if there was none."""
-        return self._solution.movement
+        return self.solution.movement
 
     @property
     def n_components(self) -> int:
@@ -60,22 +82,27 @@ class Result:
         return self.problem.eps_s
 
     @property
-    def empty(self) -> bool:
-        return self.factorization is None
+    def constraints(self) -> tuple[Constraint, ...]:
+        """As given, except that every known profile has its component."""
+        return self.problem.constraints
 
     @property
     def smallest_eps(self) -> float | None:
-        """The smallest ε, the same for both factors, at which anything is feasible; None if there is none."""
+        """The smallest ε, the same for both factors, that works without constraints; None if none does."""
         least = least_negative(self.problem.subspace)
         return None if least is None else least.eps
-
-    def side(self, factor: Factor) -> Side:
-        return self.concentrations if factor == "C" else self.spectra
 
     @cached_property
     def verdicts(self) -> tuple[Verdict, ...]:
         """One for each component's concentration profile, then one for each spectrum."""
-        return verdicts_of(self.concentrations) + verdicts_of(self.spectra)
+        before = self.unconstrained.verdicts if self.unconstrained else ()
+        sides = (self.concentrations, self.spectra)
+        return tuple(one for side in sides for one in verdicts_of(side, before, self.method.name == "auto"))
+
+    @property
+    def uniqueness(self) -> str:
+        """ "no", "fractional" (some profile is unique), "partial" (both of some component) or "full"."""
+        return uniqueness_of(self.verdicts)
 
     @cached_property
     def contributions(self) -> tuple[Contribution, ...]:
@@ -83,17 +110,36 @@ class Result:
         return contributions_of(self.spectra, self.factorization) if self.factorization else ()
 
     @cached_property
+    def references(self) -> tuple[ReferenceFit, ...]:
+        """How far each known profile lies from the data's subspace and from the unconstrained AFS."""
+        return reference_fits(self.problem, self.unconstrained.solution if self.unconstrained else None)
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """What a reader should know about this result, in plain sentences."""
+        return self.notes_with(())
+
+    def notes_with(self, names: Sequence[str]) -> tuple[str, ...]:
+        """The notes, with these names for the components."""
         if self.empty:
-            return (self._why_empty(),)
+            return (self._why_empty(names), *self._about_references(names))
         notes = [] if self.exact else [self._how_approximate()]
         if any(verdict.merged for verdict in self.verdicts):
             notes.append(
                 "Components have merged into one segment: they can turn into each other without leaving "
-                "the feasible set, so their shared band says little about any one of them."
+                "the feasible set, so their shared band says little about any one of them. A known profile, "
+                "a window or a shape constraint tells them apart."
             )
-        return (*notes, *self._solution.notes)
+        return (*notes, *self._about_references(names), *self.solution.notes)
+
+    def _about_references(self, names: Sequence[str]) -> list[str]:
+        shares = ((lock, lock.projection(self.problem.subspace)[1]) for lock in self.problem.known_profiles)
+        return [
+            f"“{lock.describe(names)}” lies {share:.0%} outside the data's subspace, and only its "
+            "projection is used. Check its baseline, its axis and the number of components."
+            for lock, share in shares
+            if share > _FAR_OFF_SUBSPACE
+        ]
 
     def _how_approximate(self) -> str:
         if not self.final:
@@ -104,11 +150,16 @@ class Result:
         moved = f"{100 * self.movement:.2g}%" if self.movement >= 1e-5 else "under 0.001%"
         return f"{note} The last refinement moved them by {moved} of their height."
 
-    def _why_empty(self) -> str:
+    def _why_empty(self, names: Sequence[str]) -> str:
+        nothing = "Nothing is feasible" if self.exact else "Nothing feasible was found"
+        if self.constraints and not (self.unconstrained and self.unconstrained.empty):
+            causes = [conflict.text(names) for conflict in self.conflicts]
+            together = "They contradict each other, and loosening only one does not help. Take some back."
+            return " ".join([f"{nothing} under these constraints.", *(causes or [together])])
         start = (
-            f"Nothing {'is feasible' if self.exact else 'feasible was found'} at ε_C = {self.eps_c:g} and "
-            f"ε_S = {self.eps_s:g}: every factorization with {self.n_components} components "
-            f"{'' if self.exact else 'that the search reached '}has a profile that dips further below zero."
+            f"{nothing} at ε_C = {self.eps_c:g} and ε_S = {self.eps_s:g}: every factorization with "
+            f"{self.n_components} components {'' if self.exact else 'that the search reached '}has a profile "
+            "that dips further below zero."
         )
         if self.smallest_eps is None:
             return (

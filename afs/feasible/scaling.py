@@ -14,17 +14,19 @@ from afs.arrays import Array, frozen, homogeneous
 from afs.caching import kept_on_first_argument
 from afs.errors import AFSError
 from afs.feasible.planar.admissible import profile_plane
+from afs.feasible.real_units import real_concentration_band, real_concentrations
 from afs.feasible.segment import Segment, envelope, extreme_points
 from afs.feasible.side import Side
 from afs.reduce.subspace import FACTOR_NAMES
 
 Norm = Literal["singular", "sum", "weights"]
-Scaling = Literal["maximum", "singular", "sum", "weights"]
+Scaling = Literal["maximum", "singular", "sum", "weights", "real"]
 
+_LEAST_AMOUNT = 1e-4
 _CHUNK_CELLS = 1 << 17
 
 
-def norm_vector(side: Side, norm: Norm, weights: ArrayLike | None = None) -> Array:
+def norm_vector(side: Side, norm: Norm | Literal["real"], weights: ArrayLike | None = None) -> Array:
     """(s,) `a` such that a profile is shown as `basis @ [1, *x] / (a @ [1, *x])`.
 
     `weights` are the user's own, one for each value of a profile; without them all are 1.
@@ -32,6 +34,8 @@ def norm_vector(side: Side, norm: Norm, weights: ArrayLike | None = None) -> Arr
     length, s = side.basis.shape
     if norm == "singular":
         return np.eye(s)[0]
+    if norm == "real":
+        return _closure_vector(side)
     own = np.ones(length) if norm == "sum" or weights is None else np.asarray(weights, dtype=float)
     name = FACTOR_NAMES[side.factor]
     if own.shape != (length,):
@@ -48,6 +52,19 @@ def norm_vector(side: Side, norm: Norm, weights: ArrayLike | None = None) -> Arr
     return vector
 
 
+def _closure_vector(side: Side) -> Array:
+    closure = side.problem.closure
+    if closure is None or side.factor == "C":
+        raise AFSError("Real units need closure: say what the concentrations sum to.")
+    weights = [homogeneous(segment.points) @ closure for segment in side.segments]
+    if any(own.min() < _LEAST_AMOUNT * own.max() for own in weights):
+        raise AFSError(
+            "In real units the spectra have no upper edge: a component could be present in a vanishing "
+            "amount with a huge spectrum. Add an upper bound on the spectra, or more constraints."
+        )
+    return closure
+
+
 def displayed(points: Array, vector: Array) -> Array:
     """Points (..., s - 1) under the Borgen norm of `norm_vector`; NaN where their sum is not positive."""
     weight = 1 + points @ (vector[1:] / vector[0])
@@ -56,6 +73,8 @@ def displayed(points: Array, vector: Array) -> Array:
 
 def scaled_profiles(side: Side, points: Array, scaling: Scaling, weights: ArrayLike | None = None) -> Array:
     """(p, length) the profiles of these points."""
+    if _needs_witnesses(side, scaling):
+        return real_concentrations(side, points)
     coefficients = homogeneous(points)
     profiles = coefficients @ side.basis.T
     if scaling == "maximum":
@@ -69,10 +88,16 @@ def scaled_band(
     """The envelope of a segment's profiles, each scaled on its own."""
     if scaling == "singular":
         return segment.band
+    if _needs_witnesses(side, scaling):
+        return real_concentration_band(side, segment)
     if scaling == "maximum":
         return _band_at_maximum_one(side, segment)
     coefficients = homogeneous(extreme_points(segment.points))
     return envelope(side.basis, coefficients / (coefficients @ norm_vector(side, scaling, weights))[:, None])
+
+
+def _needs_witnesses(side: Side, scaling: Scaling) -> bool:
+    return scaling == "real" and side.factor == "C" and side.problem.closure is not None
 
 
 @kept_on_first_argument
@@ -92,7 +117,7 @@ def _band_at_maximum_one(side: Side, segment: Segment) -> tuple[Array, Array]:
 def _peak_changes(side: Side, segment: Segment) -> Array:
     """Where the maximum passes to another channel. Between such points, p / max p has no extreme."""
     subspace = side.problem.subspace
-    if segment.dimension == 0 or subspace.s > 3:
+    if not segment.outlines or subspace.s > 3:
         return segment.points[:0]
     unit = subspace.unit(side.factor)
     borders = profile_plane(subspace, side.factor).peak_borders

@@ -1,12 +1,12 @@
 """A connected piece of an AFS, with its band."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
 
 from afs.arrays import Array, Indices, frozen, homogeneous
-from afs.feasible.problem import Piece
+from afs.feasible.solution import Piece, Witness
 
 _CHUNK_CELLS = 1 << 16
 
@@ -32,14 +32,24 @@ class Segment:
     components: tuple[int, ...]
     outlines: tuple[Indices, ...]
     faces: Indices
+    _witness: Witness | None = field(repr=False)
 
     @classmethod
-    def of(cls, piece: Piece, basis: Array, unit: Array, components: tuple[int, ...]) -> "Segment":
+    def of(cls, piece: Piece, basis: Array, unit: Array) -> "Segment":
         points = frozen(piece.points * unit)
         band = envelope(basis, homogeneous(extreme_points(points)))
         faces = np.empty((0, 3), np.int64) if piece.faces is None else piece.faces
         measure = _measure(piece.dimension, [points[outline] for outline in piece.outlines], points[faces])
-        return cls(points, piece.dimension, measure, band, components, tuple(piece.outlines), faces)
+        return cls(
+            points,
+            piece.dimension,
+            measure,
+            band,
+            piece.components,
+            tuple(piece.outlines),
+            faces,
+            piece.witness,
+        )
 
 
 def _measure(dimension: int, paths: list[Array], triangles: Array) -> float:

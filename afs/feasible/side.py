@@ -7,12 +7,13 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from afs.arrays import Array, Indices, frozen
-from afs.errors import AFSError
+from afs.arrays import Array, frozen
+from afs.errors import AFSError, UnboundedError
 from afs.factorization import Factorization
 from afs.feasible.planar.regions import CONSTRUCTION_SLACK, admissible_rings
-from afs.feasible.problem import Problem, Solution, Witness
+from afs.feasible.problem import Problem
 from afs.feasible.segment import Segment, signed_area
+from afs.feasible.solution import Solution, Witness
 from afs.feasible.spatial.outer import outer_volume
 from afs.reduce.subspace import FACTOR_NAMES, OTHER, Factor
 
@@ -38,25 +39,24 @@ class Side:
     _witness: Witness = field(repr=False)
 
     @classmethod
-    def of(cls, problem: Problem, solution: Solution, factor: Factor, order: Indices) -> "Side":
-        """`order` lists the solution's components as they are to be numbered."""
-        basis, unit, number = problem.subspace.basis(factor), problem.subspace.unit(factor), np.argsort(order)
-        segments = [
-            Segment.of(piece, basis, unit, tuple(sorted(number[list(piece.components)].tolist())))
-            for piece in solution.pieces[factor]
-        ]
+    def of(cls, problem: Problem, solution: Solution, factor: Factor) -> "Side":
+        basis, unit = problem.subspace.basis(factor), problem.subspace.unit(factor)
+        pieces = sorted(solution.pieces[factor], key=lambda piece: piece.components)
         return cls(
-            factor, basis, tuple(sorted(segments, key=lambda one: one.components)), problem, solution.witness
+            factor, basis, tuple(Segment.of(one, basis, unit) for one in pieces), problem, solution.witness
         )
 
-    def witness(self, x: ArrayLike) -> Factorization | None:
-        """A feasible factorization that has this point, or None if none is found."""
+    def witness(self, x: ArrayLike, segment: Segment | None = None) -> Factorization | None:
+        """A feasible factorization that has this point, or None if none is found.
+
+        Segments of components with different constraints can overlap; `segment` says which is meant.
+        """
         point = np.atleast_1d(np.asarray(x, dtype=float))
         if point.shape != (self.problem.subspace.s - 1,):
             raise AFSError(f"A point has {self.problem.subspace.s - 1} coordinates, not {point.shape}.")
         if not (self.segments and np.isfinite(point).all()):
             return None
-        found = self._witness(self.factor, point / self._unit)
+        found = ((segment and segment._witness) or self._witness)(self.factor, point / self._unit)
         return found if found and self.problem.admits(found) else None
 
     def contains(self, profile: ArrayLike) -> bool:
@@ -81,7 +81,7 @@ class Side:
 
     @cached_property
     def outer(self) -> tuple[Array, ...]:
-        """The admissible points: open rings (p, 2), or for s = 2 intervals (2, 1); none for s > 3."""
+        """The nonnegative points: open rings (p, 2), or for s = 2 intervals (2, 1); none for s > 3."""
         return tuple(frozen(ring * self._unit) for ring in self._admissible(self.factor))
 
     @cached_property
@@ -126,7 +126,10 @@ class Side:
 
     def _admissible(self, factor: Factor) -> list[Array]:
         s = self.problem.subspace.s
-        rings = admissible_rings(self.problem, factor, CONSTRUCTION_SLACK) if s <= 3 else []
+        try:
+            rings = admissible_rings(self.problem, factor, (), CONSTRUCTION_SLACK) if s <= 3 else []
+        except UnboundedError:  # only the constraints bound this AFS
+            rings = []
         return rings if s == 3 else [np.array([[ring[:, 0].min()], [ring[:, 0].max()]]) for ring in rings]
 
     @property

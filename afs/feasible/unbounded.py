@@ -46,5 +46,6 @@ def unbounded_error(subspace: Subspace, factor: Factor, runaway: Array, limit: f
     )
     return UnboundedError(
         f"The AFS is unbounded: a {FACTOR_NAMES[factor]} that peaks at {peak:g} "
-        f"({subspace.axis_label(factor)}) is admissible, yet has nothing in common with the main signal, so it has no band. {remedy}"
+        f"({subspace.axis_label(factor)}) is admissible, yet has nothing in common with the main signal, "
+        f"so it has no band. {remedy}"
     )

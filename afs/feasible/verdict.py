@@ -1,5 +1,6 @@
 """How ambiguous each component is, in numbers and in words."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,6 +29,7 @@ class Verdict:
         area_share: Its segments' measure over that of the outer polygon; NaN where that is not computed.
         segments: How many segments it has.
         merged: Whether it shares a segment with another component, so that the band is not its own.
+        band_width_before: The band width without the constraints; None if there are none.
     """
 
     component: int
@@ -37,13 +39,21 @@ class Verdict:
     area_share: float
     segments: int
     merged: bool
+    band_width_before: float | None = None
 
     @property
     def text(self) -> str:
+        before, gain = self.band_width_before, ""
+        if before is not None:
+            gain = (
+                f" (was {_percent(before)})"
+                if _percent(before) != _percent(self.band_width)
+                else " (no gain)"
+            )
         if self.unique:
-            return "unique"
+            return f"unique{gain}" if before else "unique"
         word = next(word for limit, word in _WORDS if self.band_width < limit)
-        parts = [f"band up to {_percent(self.band_width)} of the maximum"]
+        parts = [f"band up to {_percent(self.band_width)} of the maximum{gain}"]
         if self.area_share > 0:
             parts.append(f"{_percent(self.area_share)} of the outer region")
         if self.segments > 1:
@@ -51,7 +61,9 @@ class Verdict:
         return f"{'not told apart from the others' if self.merged else word}: {', '.join(parts)}"
 
 
-def verdicts_of(side: Side) -> tuple[Verdict, ...]:
+def verdicts_of(side: Side, before: Sequence[Verdict], points_are_unique: bool) -> tuple[Verdict, ...]:
+    """`before` are the verdicts without constraints. A coarse method's lone point proves no uniqueness."""
+    earlier = {one.component: one.band_width for one in before if one.factor == side.factor}
     s = side.basis.shape[1]
     verdicts = []
     for component in range(s if side.segments else 0):
@@ -62,14 +74,29 @@ def verdicts_of(side: Side) -> tuple[Verdict, ...]:
             Verdict(
                 component,
                 side.factor,
-                unique=len(own) == 1 and own[0].dimension == 0,
+                unique=points_are_unique and len(own) == 1 and own[0].dimension == 0,
                 band_width=float(np.ptp(edges, axis=0).max()),
-                area_share=float(measure / side.outer_measure) if measure else 0.0,
+                area_share=float(measure / side.outer_measure) if measure and side.outer_measure else 0.0,
                 segments=len(own),
                 merged=any(len(segment.components) > 1 for segment in own),
+                band_width_before=earlier.get(component),
             )
         )
     return tuple(verdicts)
+
+
+def uniqueness_of(verdicts: Sequence[Verdict]) -> str:
+    """Rajkó's classes: "full", "partial" (both profiles of some component), "fractional" (one), or "no"."""
+    unique = [one.component for one in verdicts if one.unique]
+    if not unique:
+        return "no"
+    return (
+        "full"
+        if len(unique) == len(verdicts)
+        else "partial"
+        if len(set(unique)) < len(unique)
+        else "fractional"
+    )
 
 
 def _percent(share: float) -> str:

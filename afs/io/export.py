@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from afs.arrays import Array
+from afs.constraints.base import name_of
 from afs.factorization import Factorization
 from afs.feasible.result import Result
 from afs.feasible.scaling import Scaling, scaled_band
@@ -22,17 +23,18 @@ def csv_tables(
     factorization: Factorization | None = None,
     scaling: Scaling = "maximum",
     weights: Mapping[Factor, Array | None] | None = None,
+    names: Sequence[str] = (),
 ) -> dict[str, str]:
     """File name → text, for the settings and each factor's outlines, bands and current profiles."""
     current = factorization or result.factorization
-    tables = {"settings.csv": _settings(result, current, scaling)}
+    tables = {"settings.csv": _settings(result, current, scaling, names)}
     for factor in FACTORS:
         stem = FILE_STEMS[factor]
-        tables[f"{stem}_outlines.csv"] = _outlines(result, factor)
-        tables[f"{stem}_bands.csv"] = _bands(result, factor, scaling, (weights or {}).get(factor))
-        profiles = [] if current is None else list(current.profiles(factor).T)
-        names = [f"component {index + 1}" for index in range(len(profiles))]
-        tables[f"{stem}_factor.csv"] = _along_axis(result, factor, names, profiles)
+        tables[f"{stem}_outlines.csv"] = _outlines(result, factor, names)
+        tables[f"{stem}_bands.csv"] = _bands(result, factor, scaling, (weights or {}).get(factor), names)
+        profiles = [] if current is None else list(result.problem.in_real_units(current)[factor == "S"].T)
+        titles = [name_of(index, names) for index in range(len(profiles))]
+        tables[f"{stem}_factor.csv"] = _along_axis(result, factor, titles, profiles)
     return tables
 
 
@@ -41,7 +43,7 @@ def as_text_cell(text: str) -> str:
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
-def _settings(result: Result, current: Factorization | None, scaling: Scaling) -> str:
+def _settings(result: Result, current: Factorization | None, scaling: Scaling, names: Sequence[str]) -> str:
     data = result.problem.subspace.data
     rows: list[tuple[str, Any]] = [
         ("data", data.name),
@@ -52,12 +54,16 @@ def _settings(result: Result, current: Factorization | None, scaling: Scaling) -
         ("eps_s", result.eps_s),
         ("band scaling", scaling),
         ("factors are feasible", "yes" if current is not None and result.problem.admits(current) else "no"),
-        *(("note", note) for note in result.notes),
+        *(
+            ("constraint", f"{one.describe(names)}; {one.slack_name} {one.slack}")
+            for one in result.constraints
+        ),
+        *(("note", note) for note in result.notes_with(names)),
     ]
     return _table(("setting", "value"), rows)
 
 
-def _outlines(result: Result, factor: Factor) -> str:
+def _outlines(result: Result, factor: Factor, names: Sequence[str]) -> str:
     header = [
         "segment",
         "components",
@@ -66,7 +72,7 @@ def _outlines(result: Result, factor: Factor) -> str:
         *(f"x{i}" for i in range(1, result.n_components)),
     ]
     rows = (
-        [number, _components(segment), segment.dimension, path, *point]
+        [number, _components(segment, names), segment.dimension, path, *point]
         for number, segment in enumerate(result.side(factor).segments, 1)
         for path, outline in enumerate(segment.outlines or [np.arange(len(segment.points))], 1)
         for point in segment.points[outline].tolist()
@@ -74,20 +80,20 @@ def _outlines(result: Result, factor: Factor) -> str:
     return _table(header, rows)
 
 
-def _bands(result: Result, factor: Factor, scaling: Scaling, weights: Array | None) -> str:
+def _bands(
+    result: Result, factor: Factor, scaling: Scaling, weights: Array | None, names: Sequence[str]
+) -> str:
     side = result.side(factor)
-    names: list[str] = []
+    titles: list[str] = []
     columns: list[Array] = []
     for number, segment in enumerate(side.segments, 1):
-        names += [
-            f"segment {number} (component {_components(segment)}) {edge}" for edge in ("lower", "upper")
-        ]
+        titles += [f"segment {number} ({_components(segment, names)}) {edge}" for edge in ("lower", "upper")]
         columns += scaled_band(side, segment, scaling, weights)
-    return _along_axis(result, factor, names, columns)
+    return _along_axis(result, factor, titles, columns)
 
 
-def _components(segment: Segment) -> str:
-    return " and ".join(str(component + 1) for component in segment.components)
+def _components(segment: Segment, names: Sequence[str]) -> str:
+    return " and ".join(name_of(component, names) for component in segment.components)
 
 
 def _along_axis(result: Result, factor: Factor, names: list[str], columns: list[Array]) -> str:

@@ -8,6 +8,9 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
+import numpy as np
+
+from afs.arrays import Array
 from afs.dataset import Dataset, Unshared
 from afs.errors import AFSError, ReadError
 from afs.io.formats import identify
@@ -70,6 +73,35 @@ def read_bytes(content: bytes, name: str, **options: Any) -> Dataset:
     with _reporting(name, job):
         series = _read_series(io.BytesIO(content), job)
     return _dataset(series, name, job)
+
+
+def read_profile(path: PathLike) -> tuple[Array | None, Array]:
+    """(axis, values) of a file that holds one profile; the axis is None if it has none."""
+    with _open(Path(path)) as stream:
+        return _profile(stream, Path(path).name)
+
+
+def read_profile_bytes(content: bytes, name: str) -> tuple[Array | None, Array]:
+    return _profile(io.BytesIO(content), name)
+
+
+def _profile(stream: BinaryIO, name: str) -> tuple[Array | None, Array]:
+    job = Job(Options())
+    with _reporting(name, job):
+        series = _read_series(stream, job)
+        series = series if series.values.shape[0] <= series.values.shape[1] else series.transposed()
+        axis, values = series.columns.values, np.asarray(series.values, dtype=float)
+        if (
+            axis is None
+            and len(values) == 2
+            and abs(np.sign(np.diff(values[0])).sum()) == values.shape[1] - 1
+        ):
+            axis, values = values[0], values[1:]
+        if len(values) != 1:
+            raise ReadError(
+                f"It holds {len(values)} profiles, but a reference is one. Save that one with its axis."
+            )
+    return axis, values[0]
 
 
 def _open(file: Path) -> BinaryIO:

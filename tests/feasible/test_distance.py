@@ -11,8 +11,8 @@ from scipy.spatial import ConvexHull
 import afs
 from afs import AFSError, Method, simulate
 from afs.feasible.distance import hausdorff
-from afs.feasible.problem import Piece
 from afs.feasible.segment import Segment
+from afs.feasible.solution import Piece
 
 
 @cache

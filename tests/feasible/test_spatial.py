@@ -88,7 +88,7 @@ def test_volume_agrees_with_counting_random_points():
 
 def test_the_local_solver_finds_the_exact_bands_of_three_components():
     exact = afs.compute(simulate.chromatogram(60, 40).data, 3, 0.01, 0.005)
-    for piece in explore(exact.problem, 0, unheard, lambda solution: None).pieces["S"]:
+    for piece in explore(exact.problem, None, unheard, lambda solution: None).pieces["S"]:
         profiles = np.c_[np.ones(len(piece.points)), piece.points] @ exact.spectra.basis.T
         band = np.array([profiles.min(axis=0), profiles.max(axis=0)])
         assert min(np.abs(band - segment.band).max() for segment in exact.spectra.segments) < 1e-4

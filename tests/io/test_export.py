@@ -17,7 +17,10 @@ def test_tables_hold_the_exact_numbers():
     tables = csv_tables(result, scaling="singular")
     C, S = (numbers(tables[f"{stem}_factor.csv"])[:, 1:] for stem in ("concentrations", "spectra"))
     np.testing.assert_array_equal(C @ S.T, result.factorization.C @ result.factorization.S.T)
-    segment, outlines = result.spectra.segments[1], numbers(tables["spectra_outlines.csv"])
+    segment, outlines = (
+        result.spectra.segments[1],
+        numbers(tables["spectra_outlines.csv"].replace("component ", "")),
+    )
     np.testing.assert_array_equal(numbers(tables["spectra_bands.csv"])[:, 3:5].T, segment.band)
     np.testing.assert_array_equal(outlines[outlines[:, 0] == 2, 4:], segment.points[segment.outlines[0]])
 

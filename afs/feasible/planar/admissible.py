@@ -1,10 +1,11 @@
 """The admissible points of one factor, as exact polygons.
 
-min p >= -eps max p is not convex in the point, but it is linear once the channel of the maximum is
-fixed. So the plane is divided into convex cells, one for each channel that can hold the maximum.
+min p >= -eps max p is not convex in the point, nor is unimodality, but both are once the channel of the
+maximum is fixed. So the plane is divided into convex cells, one for each channel that can hold the maximum.
 Each cell is cut down to its admissible part, and the cut edges are joined into rings.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,9 +14,12 @@ import shapely
 
 from afs.arrays import Array, Indices
 from afs.caching import kept_on_first_argument
+from afs.constraints.breaks import evaluate, worst_break
+from afs.constraints.conditions import FLOOR, UNIMODAL, Condition
+from afs.constraints.packing import KIND, START, STOP, packed
 from afs.feasible.planar.polygon import with_room
 from afs.feasible.problem import HORIZON
-from afs.jit import kernel, vector_kernel
+from afs.jit import kernel
 from afs.reduce.subspace import Factor, Subspace
 
 # A convex polygon has one row a vertex, which also describes the edge that starts there.
@@ -34,7 +38,7 @@ class ProfilePlane:
     def _cells(self) -> tuple[Array, Array]:
         # Channels that agree to rounding would each claim the same cell.
         distinct = np.sort(np.unique(np.round(self.rows, 9) + 0.0, axis=1, return_index=True)[1])
-        vertices, cells = _peak_cells(np.ascontiguousarray(self.rows[:, distinct]))
+        vertices, cells = _peak_cells(*packed(-self.rows[:, distinct], [Condition(FLOOR, -1.0)]))
         cells[:, 2] = distinct[cells[:, 2].astype(int)]
         shared = vertices[:, SOURCE] != BOUNDARY
         vertices[shared, SOURCE] = distinct[vertices[shared, SOURCE].astype(int)]
@@ -52,11 +56,13 @@ class ProfilePlane:
         ]
         return shapely.MultiLineString(edges)
 
-    def admissible(self, eps: float, slack: float) -> list[Array]:
-        """The rings around the points with min p >= -(eps + slack) max p."""
-        vertices, cells = self._cells if eps > 0 else (_whole_plane(), np.array([[0.0, 4.0, 0.0]]))
+    def admissible(self, eps: float, slack: float, conditions: Sequence[Condition] = ()) -> list[Array]:
+        """The rings around the points that are nonnegative to `eps` and meet the conditions, plus `slack`."""
+        every = [Condition(FLOOR, eps), *conditions]
+        needs_peak = any(one.tolerance or one.kind == UNIMODAL for one in every)
+        vertices, cells = self._cells if needs_peak else (_whole_plane(), np.array([[0.0, 4.0, 0.0]]))
         least_maximum = 1 / np.abs(self.rows[0]).sum()
-        edges = _boundary_edges(self.rows, vertices, cells, float(eps), slack * least_maximum)
+        edges = _boundary_edges(*packed(self.rows, every), vertices, cells, slack * least_maximum)
         points, ends = _join(edges)
         return [ring for ring in np.split(points, ends[:-1].tolist()) if len(ring) >= 3]
 
@@ -67,23 +73,6 @@ def profile_plane(subspace: Subspace, factor: Factor) -> ProfilePlane:
     rows = np.zeros((3, subspace.rows[factor].shape[1]))
     rows[: subspace.s] = subspace.rows[factor]
     return ProfilePlane(rows)
-
-
-@vector_kernel
-def _evaluate(rows: Array, x: float, y: float, profile: Array) -> None:
-    for channel in range(rows.shape[1]):
-        profile[channel] = rows[0, channel] + rows[1, channel] * x + rows[2, channel] * y
-
-
-@vector_kernel
-def _lowest(profile: Array) -> int:
-    lowest = profile[0]
-    for channel in range(len(profile)):
-        lowest = min(lowest, profile[channel])
-    for channel in range(len(profile)):
-        if profile[channel] == lowest:
-            return channel
-    return 0
 
 
 @kernel
@@ -137,11 +126,15 @@ def _cut(polygon: Array, count: int, a: float, b: float, c: float, source: int, 
 
 @kernel
 def _trim(
-    rows: Array, peak: int, weight: float, floor: float, is_cell: bool, polygon: Array, count: int
+    table: Array, blocks: Indices, tolerances: Array, peak: int, floor: float, polygon: Array, count: int
 ) -> tuple[Array, int]:
-    """Cut a polygon until p[i] + weight p[peak] + floor >= 0 holds at every vertex for every i."""
-    profile = np.empty(rows.shape[1])
-    spare = np.empty((len(polygon), COLUMNS))
+    """Cut a polygon until every vertex meets every block, with its maximum taken at the channel `peak`.
+
+    A negative tolerance makes a cell, whose edges are marked with the neighbour's channel.
+    """
+    values, tops = np.empty(table.shape[1]), np.empty(table.shape[1])
+    spare, point = np.empty((len(polygon), COLUMNS)), np.zeros(4)
+    top = blocks[0, START] + peak
     vertex = 0
     while vertex < count:
         if polygon[vertex, CHECKED]:
@@ -149,40 +142,52 @@ def _trim(
             continue
         polygon[vertex, CHECKED] = 1.0
         x, y = polygon[vertex, X], polygon[vertex, Y]
-        _evaluate(rows, x, y, profile)
-        worst = _lowest(profile)
-        a = rows[0, worst] + weight * rows[0, peak] + floor
-        b = rows[1, worst] + weight * rows[1, peak]
-        c = rows[2, worst] + weight * rows[2, peak]
-        repeated = False
-        for edge in range(count):
-            repeated |= (
-                polygon[edge, LINE_0] == a and polygon[edge, LINE_X] == b and polygon[edge, LINE_Y] == c
+        point[0], point[1], point[2] = 1.0, x, y
+        for block in range(len(blocks)):
+            start, stop, weight = blocks[block, START], blocks[block, STOP], tolerances[block]
+            lowest = evaluate(table, start, stop, point, values)[0]
+            allowed = weight * (table[0, top] + table[1, top] * x + table[2, top] * y) + floor
+            depth, low, high = worst_break(
+                blocks[block, KIND], values[: stop - start], lowest, tops, peak, allowed
             )
-        if repeated or a + b * x + c * y >= -1e-15 * (abs(a) + abs(b * x) + abs(c * y)):
-            continue
-        spare = with_room(spare, 2 * count)
-        count = _cut(polygon, count, a, b, c, worst if is_cell else BOUNDARY, spare)
-        polygon, spare, vertex = spare, polygon, 0
+            if not depth > allowed:
+                continue
+            plus, minus = start + low, start + high if high >= 0 else 0
+            a = table[0, plus] - table[0, minus] + weight * table[0, top] + floor
+            b = table[1, plus] - table[1, minus] + weight * table[1, top]
+            c = table[2, plus] - table[2, minus] + weight * table[2, top]
+            if a + b * x + c * y < -1e-15 * (abs(a) + abs(b * x) + abs(c * y)) and _is_new(
+                polygon, count, a, b, c
+            ):
+                spare = with_room(spare, 2 * count)
+                count = _cut(polygon, count, a, b, c, low if weight < 0 else BOUNDARY, spare)
+                polygon, spare, vertex = spare, polygon, 0
+                break
     return polygon, count
 
 
 @kernel
-def _peak_cells(rows: Array) -> tuple[Array, Array]:
+def _is_new(polygon: Array, count: int, a: float, b: float, c: float) -> bool:
+    new = True
+    for edge in range(count):
+        new &= polygon[edge, LINE_0] != a or polygon[edge, LINE_X] != b or polygon[edge, LINE_Y] != c
+    return new
+
+
+@kernel
+def _peak_cells(negated: Array, blocks: Indices, tolerances: Array) -> tuple[Array, Array]:
     """The cells' vertices, and (first vertex, vertex count, peak channel) for each cell."""
-    negated = np.empty_like(rows)
-    for row in range(3):
-        for channel in range(rows.shape[1]):
-            negated[row, channel] = -rows[row, channel]
-    queue = np.empty(rows.shape[1], np.int64)
-    queued = np.zeros(rows.shape[1], np.bool_)
-    queue[0] = _lowest(negated[0])
+    channels = blocks[0, STOP] - blocks[0, START]
+    queue, queued = np.zeros(channels, np.int64), np.zeros(channels, np.bool_)
+    for channel in range(channels):
+        if negated[0, blocks[0, START] + channel] < negated[0, blocks[0, START] + queue[0]]:
+            queue[0] = channel
     queued[queue[0]] = True
-    vertices, cells = np.empty((64, COLUMNS)), np.empty((rows.shape[1], 3))
+    vertices, cells = np.empty((64, COLUMNS)), np.empty((channels, 3))
     done, waiting, used = 0, 1, 0
     while done < waiting:
         square = _whole_plane()
-        polygon, count = _trim(negated, queue[done], -1.0, 0.0, True, square, len(square))
+        polygon, count = _trim(negated, blocks, tolerances, queue[done], 0.0, square, len(square))
         vertices = with_room(vertices, used + count)
         for vertex in range(count):
             polygon[vertex, CHECKED] = 0.0
@@ -198,14 +203,16 @@ def _peak_cells(rows: Array) -> tuple[Array, Array]:
 
 
 @kernel
-def _boundary_edges(rows: Array, vertices: Array, cells: Array, eps: float, floor: float) -> Array:
+def _boundary_edges(
+    table: Array, blocks: Indices, tolerances: Array, vertices: Array, cells: Array, floor: float
+) -> Array:
     """The region's edges as rows (from x, from y, to x, to y), in no order."""
     edges, found = np.empty((64, 4)), 0
     for cell in range(len(cells)):
         count = int(cells[cell, 1])
         polygon = np.empty((count + 32, COLUMNS))
         _copy_rows(vertices, int(cells[cell, 0]), count, polygon, 0)
-        polygon, count = _trim(rows, int(cells[cell, 2]), eps, floor, False, polygon, count)
+        polygon, count = _trim(table, blocks, tolerances, int(cells[cell, 2]), floor, polygon, count)
         edges = with_room(edges, found + count)
         for here in range(count):
             ahead = (here + 1) % count

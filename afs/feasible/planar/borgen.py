@@ -1,41 +1,64 @@
 """Three components by the dual geometric construction."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from afs.arrays import Array
 from afs.caching import kept_on_first_argument
-from afs.feasible.planar.outline import feasible_polygons, first_triangles
+from afs.feasible.planar.arrangements import Arrangement
+from afs.feasible.planar.outline import feasible_polygons, first_triangles, united
 from afs.feasible.planar.pieces import pieces_of
 from afs.feasible.planar.polygon import region_from_rings
 from afs.feasible.planar.regions import CONSTRUCTION_SLACK, TEST_SLACK, WITNESS_SLACK, admissible_rings
 from afs.feasible.planar.triangle import Chain
-from afs.feasible.problem import Piece, Problem
+from afs.feasible.problem import Conditions, Problem
+from afs.feasible.solution import Piece
 from afs.reduce.subspace import OTHER, Factor
+
+_UNCONSTRAINED = Arrangement.unconstrained(3)
 
 
 class BorgenPlane:
-    """The exact `Geometry` for s = 3."""
+    """The exact geometry for s = 3."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
 
-    def pieces(self, factor: Factor) -> list[Piece]:
-        chains, lenient = self._chains(factor, CONSTRUCTION_SLACK), self._chains(factor, TEST_SLACK)
-        rings = admissible_rings(self._problem, factor, CONSTRUCTION_SLACK)
-        return pieces_of(feasible_polygons(rings, chains, lenient))
+    def pieces(self, factor: Factor, arrangements: Sequence[Arrangement]) -> list[Piece]:
+        by_own: dict[Conditions, list[Arrangement]] = {}
+        for arrangement in arrangements:
+            by_own.setdefault(arrangement.of(factor)[0], []).append(arrangement)
+        polygons = []
+        for own, group in by_own.items():
+            polygons += feasible_polygons(
+                admissible_rings(self._problem, factor, own, CONSTRUCTION_SLACK),
+                *(
+                    [self._chain(factor, one, slack) for one in group]
+                    for slack in (CONSTRUCTION_SLACK, TEST_SLACK)
+                ),
+            )
+        if len(by_own) > 1 and polygons:
+            polygons = united(polygons, [self._chain(factor, one, TEST_SLACK) for one in arrangements])
+        return pieces_of(polygons)
 
-    def complete(self, factor: Factor, point: Array) -> Array | None:
+    def complete(
+        self, factor: Factor, point: Array, arrangement: Arrangement = _UNCONSTRAINED
+    ) -> Array | None:
         for slack in (TEST_SLACK, WITNESS_SLACK):
-            triangle = first_triangles(self._chains(factor, slack), point[None])[0]
+            triangle = first_triangles([self._chain(factor, arrangement, slack)], point[None])[0]
             if not np.isnan(triangle).any():
                 return triangle
         return None
 
+    def _chain(self, factor: Factor, arrangement: Arrangement, slack: float) -> Chain:
+        x1, x2, x3 = (self._region(factor, own, slack, False) for own in arrangement.of(factor))
+        y1, y2, y3 = (self._region(OTHER[factor], own, slack, True) for own in arrangement.of(OTHER[factor]))
+        return y3, x2, y1, x3, y2, x1
+
     @kept_on_first_argument
-    def _chains(self, factor: Factor, slack: float) -> list[Chain]:
-        stretch = self._problem.subspace.stretch
-        vertices = region_from_rings(admissible_rings(self._problem, factor, slack))
-        sides = region_from_rings(
-            [ring * stretch for ring in admissible_rings(self._problem, OTHER[factor], slack)]
+    def _region(self, factor: Factor, conditions: Conditions, slack: float, as_sides: bool) -> Array:
+        scale = self._problem.subspace.stretch if as_sides else 1.0
+        return region_from_rings(
+            [ring * scale for ring in admissible_rings(self._problem, factor, conditions, slack)]
         )
-        return [(sides, vertices, sides, vertices, sides, vertices)]

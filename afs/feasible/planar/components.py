@@ -6,7 +6,8 @@ import shapely
 from afs.arrays import Array
 from afs.errors import AFSError
 from afs.factorization import Factorization
-from afs.feasible.problem import Piece, Problem, Witness
+from afs.feasible.problem import Problem
+from afs.feasible.solution import Piece, Witness
 from afs.reduce.subspace import Factor
 
 
@@ -20,29 +21,38 @@ def piece_witness(witness: Witness, factor: Factor, piece: Piece) -> Factorizati
 def central_factorization(problem: Problem, witness: Witness, spectral: list[Piece]) -> Factorization | None:
     """A feasible factorization, through the middles of the pieces where those make one."""
     if len(spectral) == problem.subspace.s:
+        by_class = np.argsort([piece.components[0] for piece in spectral], kind="stable")
+        places = [
+            component for own in dict.fromkeys(spectral[i].components for i in by_class) for component in own
+        ]
         try:
-            middle = Factorization.from_points(problem.subspace, "S", [_middle(piece) for piece in spectral])
+            middles = [_middle(spectral[index]) for index in by_class[np.argsort(places)]]
+            middle = Factorization.from_points(problem.subspace, "S", middles)
             if problem.admits(middle):
                 return middle
         except AFSError:
             pass
-    return next(filter(None, (piece_witness(witness, "S", piece) for piece in spectral)), None)
+    largest = sorted(spectral, key=lambda piece: -np.ptp(piece.points, axis=0).sum())
+    return next(filter(None, (piece_witness(witness, "S", piece) for piece in largest)), None)
 
 
 def components_of(
-    witness: Witness, factor: Factor, pieces: list[Piece], reference: Factorization
+    witness: Witness, factor: Factor, pieces: list[Piece], reference: Factorization, among: tuple[int, ...]
 ) -> list[tuple[int, ...]]:
-    """For each piece, the components of `reference` that lie in it, or else the one most like it."""
-    vertices = reference.points(factor) / reference.subspace.unit(factor)
-    homes = np.argmin([_distances(piece, vertices) for piece in pieces], axis=0)
+    """For each piece, which of these components of `reference` lie in it, or else the one most like it."""
+    if len(among) == 1:
+        return [among] * len(pieces)
+    vertices = reference.points(factor)[list(among)] / reference.subspace.unit(factor)
+    homes = np.argmin([distances(piece, vertices) for piece in pieces], axis=0)
+    classes = [-1 if component in among else component for component in range(len(reference.T))]
     labels = []
     for index, piece in enumerate(pieces):
         if index in homes:
-            labels.append(tuple(np.flatnonzero(homes == index).tolist()))
+            labels.append(tuple(np.array(among)[homes == index].tolist()))
         elif found := piece_witness(witness, factor, piece):
-            labels.append((int(np.argmin(found.order_like(reference))),))
+            labels.append((int(np.argmax(found.order_like(reference, classes) == among[0])),))
         else:
-            labels.append((int(np.argmin(_distances(piece, vertices))),))
+            labels.append((among[np.argmin(distances(piece, vertices))],))
     return labels
 
 
@@ -52,7 +62,7 @@ def _middle(piece: Piece) -> Array:
     return shapely.get_coordinates(shapely.centroid(shapely.polygons(piece.points[piece.outlines[0]])))[0]
 
 
-def _distances(piece: Piece, points: Array) -> Array:
+def distances(piece: Piece, points: Array) -> Array:
     if piece.dimension == 0:
         return np.linalg.norm(points - piece.points[0], axis=1)
     if points.shape[1] == 1:

@@ -4,50 +4,73 @@ The points of a factorization lie on either side of the origin, and each fixes t
 point in the other factor, u = -1 / (stretch x). So the two sides of the origin are independent.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from afs.arrays import Array
+from afs.feasible.planar.arrangements import Arrangement
 from afs.feasible.planar.pieces import POINT_SIZE
 from afs.feasible.planar.regions import CONSTRUCTION_SLACK, WITNESS_SLACK, admissible_rings
-from afs.feasible.problem import Piece, Problem
+from afs.feasible.problem import Conditions, Problem
+from afs.feasible.solution import Piece
 from afs.reduce.subspace import OTHER, Factor
 
 Interval = tuple[float, float]
 
+_UNCONSTRAINED = Arrangement.unconstrained(2)
+
 
 class Intervals:
-    """The exact `Geometry` for s = 2."""
+    """The exact geometry for s = 2."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
 
-    def pieces(self, factor: Factor) -> list[Piece]:
+    def pieces(self, factor: Factor, arrangements: Sequence[Arrangement]) -> list[Piece]:
+        found = []
+        for arrangement in arrangements:
+            own, partners = (
+                self._possible(factor, arrangement, corner, CONSTRUCTION_SLACK) for corner in (0, 1)
+            )
+            found += [(low, high) for low, high in own if any(low * other < 0 for other, _ in partners)]
+        merged: list[list[float]] = []
+        for low, high in sorted(found):
+            if merged and low <= merged[-1][1]:
+                merged[-1][1] = max(merged[-1][1], high)
+            else:
+                merged.append([low, high])
         return [
             Piece(np.array([[low], [high]]), 1, [np.arange(2)])
             if high - low > POINT_SIZE
             else Piece(np.array([[(low + high) / 2]]), 0)
-            for low, high in self._feasible(factor, CONSTRUCTION_SLACK)
+            for low, high in merged
         ]
 
-    def complete(self, factor: Factor, point: Array) -> Array | None:
+    def complete(
+        self, factor: Factor, point: Array, arrangement: Arrangement = _UNCONSTRAINED
+    ) -> Array | None:
         x = float(point[0])
-        feasible = self._feasible(factor, WITNESS_SLACK)
-        if not any(low <= x <= high for low, high in feasible):
-            return None
-        return np.array([[x], next([(low + high) / 2] for low, high in feasible if low * x < 0)])
+        own, partners = (self._possible(factor, arrangement, corner, WITNESS_SLACK) for corner in (0, 1))
+        middles = [(low + high) / 2 for low, high in partners if low * x < 0]
+        return (
+            np.array([[x], middles[:1]]) if middles and any(low <= x <= high for low, high in own) else None
+        )
 
-    def _admissible(self, factor: Factor, slack: float) -> list[Interval]:
-        rings = admissible_rings(self._problem, factor, slack)
-        return sorted((ring[:, 0].min(), ring[:, 0].max()) for ring in rings)
+    def _admissible(self, factor: Factor, conditions: Conditions, slack: float) -> list[Interval]:
+        rings = admissible_rings(self._problem, factor, conditions, slack)
+        return [(ring[:, 0].min(), ring[:, 0].max()) for ring in rings]
 
-    def _feasible(self, factor: Factor, slack: float) -> list[Interval]:
-        stretch = self._problem.subspace.stretch[0]
-        allowed = []
-        for low, high in self._admissible(OTHER[factor], slack):
+    def _possible(
+        self, factor: Factor, arrangement: Arrangement, corner: int, slack: float
+    ) -> list[Interval]:
+        """Where a corner is admissible, and so is the other corner's profile in the other factor."""
+        stretch, allowed = self._problem.subspace.stretch[0], []
+        for low, high in self._admissible(OTHER[factor], arrangement.of(OTHER[factor])[1 - corner], slack):
             if low < 0:
                 allowed.append((-1 / (stretch * low), -1 / (stretch * high) if high < 0 else np.inf))
             if high > 0:
                 allowed.append((-1 / (stretch * low) if low > 0 else -np.inf, -1 / (stretch * high)))
-        overlaps = ((max(a, c), min(b, d)) for a, b in self._admissible(factor, slack) for c, d in allowed)
-        feasible = sorted((low, high) for low, high in overlaps if low <= high)
-        return feasible if feasible and feasible[0][0] < 0 < feasible[-1][0] else []
+        own = self._admissible(factor, arrangement.of(factor)[corner], slack)
+        overlaps = ((max(a, c), min(b, d)) for a, b in own for c, d in allowed)
+        return sorted((low, high) for low, high in overlaps if low <= high)

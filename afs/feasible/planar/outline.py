@@ -58,6 +58,13 @@ def feasible_polygons(
     return [_settled(polygon, on_curves, lenient) for polygon in polygons]
 
 
+def united(polygons: list[shapely.Polygon], lenient: Sequence[Chain]) -> list[shapely.Polygon]:
+    """The union of AFS that were found apart, for different regions of x1."""
+    whole = shapely.union_all(shapely.make_valid(polygons, method="structure", keep_collapsed=False))
+    known = shapely.get_coordinates(polygons) @ [1, 1j]
+    return [_settled(part, known, lenient) for part in shapely.get_parts(shapely.orient_polygons(whole))]
+
+
 def _settled(polygon: shapely.Polygon, on_curves: Array, lenient: Sequence[Chain]) -> shapely.Polygon:
     """Where two chords cross, their arcs cross a little way off: move such corners into the AFS."""
     rings = []

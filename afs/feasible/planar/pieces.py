@@ -7,7 +7,7 @@ import shapely
 from scipy.sparse.csgraph import connected_components
 
 from afs.arrays import Array
-from afs.feasible.problem import Piece
+from afs.feasible.solution import Piece
 
 # In whitened coordinates, where a distance is that between two profiles of norm 1 or more.
 POINT_SIZE = 1e-6

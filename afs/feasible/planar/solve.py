@@ -1,56 +1,100 @@
 """Two and three components: the exact solution, with checked witnesses."""
 
-from dataclasses import replace
-from functools import partial
-from typing import Protocol
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
 
 from afs.arrays import Array
 from afs.errors import AFSError
 from afs.factorization import Factorization
+from afs.feasible.planar.arrangements import Arrangement, arrangements
 from afs.feasible.planar.borgen import BorgenPlane
-from afs.feasible.planar.components import central_factorization, components_of, piece_witness
+from afs.feasible.planar.components import central_factorization, components_of, distances, piece_witness
 from afs.feasible.planar.intervals import Intervals
-from afs.feasible.problem import Piece, Problem, Solution
+from afs.feasible.problem import Problem
+from afs.feasible.solution import Piece, Solution
 from afs.reduce.subspace import FACTORS, Factor
 
 
-class Geometry(Protocol):
-    def pieces(self, factor: Factor) -> list[Piece]: ...
+def exact_solution(problem: Problem, unconstrained: Solution | None = None) -> Solution:
+    """Where `unconstrained` has separate segments, they say which component a constraint means."""
+    parts = _parts(problem, unconstrained)
 
-    def complete(self, factor: Factor, point: Array) -> Array | None:
-        """The points (s, s - 1) of a feasible factorization that starts with this one, if there is one."""
+    def witness(factor: Factor, point: Array) -> Factorization | None:
+        return next(filter(None, (part.witness(factor, point) for part in parts)), None)
 
-
-def exact_solution(problem: Problem) -> Solution:
-    geometry = _geometry(problem)
-    witness = partial(_witness, problem, geometry)
-    pieces = {factor: geometry.pieces(factor) for factor in FACTORS}
-    reference = central_factorization(problem, witness, pieces["S"]) if pieces["C"] else None
+    found = {factor: [part.pieces(factor) for part in parts] for factor in FACTORS}
+    if not all(all(own) for own in found.values()):
+        return Solution.nothing(exact=True)
+    spectral = [piece for own in found["S"] for piece in own]
+    reference = central_factorization(problem, witness, spectral)
     if reference is None:
         return Solution.nothing(exact=True)
-    for factor, own in pieces.items():
-        labels = components_of(witness, factor, own, reference)
-        pieces[factor] = [replace(piece, components=label) for piece, label in zip(own, labels, strict=True)]
+    pieces: dict[Factor, list[Piece]] = {factor: [] for factor in FACTORS}
+    for factor in FACTORS:
+        for part, own in zip(parts, found[factor], strict=True):
+            labels = components_of(part.witness, factor, own, reference, part.components)
+            pieces[factor] += [replace(one, components=label) for one, label in zip(own, labels, strict=True)]
     return Solution(pieces, reference, witness, exact=True)
 
 
-def any_factorization(problem: Problem) -> Factorization | None:
-    """A feasible factorization if there is one, for half the work of the whole solution."""
-    geometry = _geometry(problem)
-    witness = partial(_witness, problem, geometry)
-    return next(filter(None, (piece_witness(witness, "S", piece) for piece in geometry.pieces("S"))), None)
+def any_factorization(problem: Problem, unconstrained: Solution | None = None) -> Factorization | None:
+    """A feasible factorization if there is one, for a part of the work of the whole solution."""
+    part = _parts(problem, unconstrained)[0]
+    return next(filter(None, (piece_witness(part.witness, "S", piece) for piece in part.pieces("S"))), None)
 
 
-def _geometry(problem: Problem) -> Geometry:
-    return Intervals(problem) if problem.subspace.s == 2 else BorgenPlane(problem)
+@dataclass(frozen=True, eq=False)
+class _Part:
+    """The AFS of some components that can change places. `home` confines a single one to its own segments."""
 
+    problem: Problem
+    geometry: Intervals | BorgenPlane
+    components: tuple[int, ...]
+    home: Solution | None
 
-def _witness(problem: Problem, geometry: Geometry, factor: Factor, point: Array) -> Factorization | None:
-    simplex = geometry.complete(factor, point)
-    if simplex is None:
+    @cached_property
+    def _arrangements(self) -> dict[Factor, list[Arrangement]]:
+        kept = self.home.reference if self.home else None
+        return {factor: arrangements(self.problem, factor, self.components[0], kept) for factor in FACTORS}
+
+    def pieces(self, factor: Factor) -> list[Piece]:
+        found = self.geometry.pieces(factor, self._arrangements[factor])
+        return [
+            replace(piece, components=self.components, witness=self.witness)
+            for piece in found
+            if self._is_at_home(factor, piece.points[0])
+        ]
+
+    def witness(self, factor: Factor, point: Array) -> Factorization | None:
+        subspace = self.problem.subspace
+        for arrangement in self._arrangements[factor] if self._is_at_home(factor, point) else ():
+            simplex = self.geometry.complete(factor, point, arrangement)
+            if simplex is None:
+                continue
+            points = simplex[np.argsort(arrangement.order)] * subspace.unit(factor)
+            try:
+                found = Factorization.from_points(subspace, factor, points)
+            except AFSError:
+                continue
+            if self.problem.admits(found):
+                return found
         return None
-    try:
-        found = Factorization.from_points(problem.subspace, factor, simplex * problem.subspace.unit(factor))
-    except AFSError:
-        return None
-    return found if problem.admits(found) else None
+
+    def _is_at_home(self, factor: Factor, point: Array) -> bool:
+        if self.home is None:
+            return True
+        nearest = min(self.home.pieces[factor], key=lambda piece: distances(piece, point[None])[0])
+        return nearest.components == self.components
+
+
+def _parts(problem: Problem, unconstrained: Solution | None) -> list[_Part]:
+    s, classes = problem.subspace.s, problem.classes
+    geometry = Intervals(problem) if s == 2 else BorgenPlane(problem)
+    if len(set(classes)) > 1 and unconstrained is not None and len(set(unconstrained.homes(s))) == s:
+        return [_Part(problem, geometry, (component,), unconstrained) for component in range(s)]
+    return [
+        _Part(problem, geometry, tuple(one for one in range(s) if classes[one] == first), None)
+        for first in sorted(set(classes))
+    ]

@@ -8,9 +8,9 @@ from scipy.spatial import KDTree
 
 from afs.arrays import Array
 from afs.factorization import Factorization
-from afs.feasible.problem import Piece
 from afs.feasible.published.feasibility import FeasibilityTest, found
 from afs.feasible.published.patch import MISSED, Patch, Survey
+from afs.feasible.solution import Piece
 from afs.reduce.subspace import Factor, Subspace
 
 Labelled = tuple[Patch, tuple[int, ...]]  # with the components that it stands for

@@ -11,7 +11,7 @@ from afs.factorization import Factorization
 from afs.feasible.method import METHODS, Method
 from afs.feasible.planar.components import piece_witness
 from afs.feasible.planar.solve import exact_solution
-from afs.feasible.problem import Problem, Solution
+from afs.feasible.problem import Problem
 from afs.feasible.published.assembly import Witnesses, labelled, piece_of, proofs_of
 from afs.feasible.published.feasibility import FeasibilityTest, GeometricTest, WalkingTest
 from afs.feasible.published.grid import check_grid_size, search_grid
@@ -20,6 +20,7 @@ from afs.feasible.published.least_squares import LeastSquaresTest
 from afs.feasible.published.patch import MISSED, Survey
 from afs.feasible.published.rays import cast_rays
 from afs.feasible.published.search import Report
+from afs.feasible.solution import Solution
 from afs.feasible.spatial.batch import Solver
 from afs.feasible.spatial.rules import factorization_of
 from afs.feasible.spatial.seeds import feasible_seeds

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from afs.arrays import Array, Indices, homogeneous
+from afs.constraints.breaks import evaluate
+from afs.constraints.packing import padded
 from afs.feasible.spatial.batch import Solver
+from afs.feasible.spatial.local import PRODUCT, RATIO
 from afs.feasible.spatial.pool import Group, Pool
-from afs.feasible.spatial.profiles import evaluate
-from afs.feasible.spatial.rules import padded
+from afs.feasible.spatial.rules import rules_of
 from afs.jit import any_int, bare_vector_kernel
 
 _PRECISION = 2e-5  # of one solve, as a share of the band's height
@@ -45,8 +47,10 @@ class _Edges:
 
 
 class Bands:
-    def __init__(self, solver: Solver, pool: Pool) -> None:
-        self._solver, self._pool = solver, pool
+    """Of all groups, scaled by the first singular vector; or of one C group, `in_units` of closure."""
+
+    def __init__(self, solver: Solver, pool: Pool, in_units: Group | None = None) -> None:
+        self._solver, self._pool, self._in_units = solver, pool, in_units
         self._edges: dict[Group, _Edges] = {}
         self._rng = np.random.default_rng(0)
 
@@ -60,7 +64,7 @@ class Bands:
             self._edges[group] = _Edges(padded(np.c_[rows, -rows]), lowest, holder, lowest.copy(), labels)
         edges = self._edges[group]
         members = pool.members(group, edges.seen if edges.labels == labels else 0)
-        coefficients = np.ascontiguousarray(padded(homogeneous(pool.points(members)).T).T)
+        coefficients = np.ascontiguousarray(padded(self._scaled(members).T).T)
         _raise_edges(edges.table, coefficients, members, np.empty_like(edges.best), edges.best, edges.holder)
         edges.seen, edges.labels = pool.size, labels
         return edges
@@ -68,7 +72,7 @@ class Bands:
     def polish(self, stride: int = 1) -> None:
         """Optimise every `stride`-th channel from its best point, unless the solver stopped there itself."""
         tasks = []
-        for group in self._pool.groups():
+        for group in self._groups():
             edges = self.edges(group)
             waiting = np.flatnonzero(edges.best > edges.polished + _WORTH_POLISHING * edges.height)
             waiting = waiting[waiting % stride == 0]
@@ -78,7 +82,7 @@ class Bands:
 
     def restart(self, groups: list[Group], count: int) -> dict[Group, float]:
         """Optimise some channels from random points, and polish. Returns how far each band moved."""
-        before = {group: self.edges(group).best.copy() for group in self._pool.groups()}
+        before = {group: self.edges(group).best.copy() for group in self._groups()}
         tasks = []
         for group in groups:
             edges, members = self.edges(group), self._pool.members(group)
@@ -94,13 +98,27 @@ class Bands:
         moved = {group: self.edges(group).best - earlier for group, earlier in before.items()}
         return {group: float(change.max()) / self._edges[group].height for group, change in moved.items()}
 
+    def _groups(self) -> list[Group]:
+        return self._pool.groups() if self._in_units is None else [self._in_units]
+
+    def _scaled(self, members: Indices) -> Array:
+        pool = self._pool
+        if self._in_units is None:
+            return homogeneous(pool.points(members))
+        scales = pool.coefficients(pool.partners(members)) @ rules_of(self._solver.problem).closure
+        return pool.coefficients(members) * scales[:, None]
+
     def _solve(self, tasks: list[tuple[_Edges, Indices, Indices]]) -> list[Array]:
         """For (band, its entries, members to start from), the values reached."""
         pool = self._pool
         rows = np.concatenate([edges.table[: pool.s, entries].T for edges, entries, _ in tasks])
         precision = np.concatenate([np.full(len(own), _PRECISION * edges.height) for edges, own, _ in tasks])
         sources = np.concatenate([members for _, _, members in tasks])
-        states, ok = self._solver.support(pool.states(sources), pool.slots(sources), rows[:, 1:], precision)
+        closure, real = rules_of(self._solver.problem).closure, self._in_units is not None
+        objectives = np.stack([rows, np.tile(closure if real else np.eye(pool.s)[0], (len(rows), 1))], axis=1)
+        states, ok = self._solver.maximise(
+            pool.states(sources), pool.slots(sources), objectives, precision, kind=PRODUCT if real else RATIO
+        )
         reached = np.full(len(sources), -1e300)
-        reached[ok] = (homogeneous(pool.points(pool.add(states[ok], sources[ok]))) * rows[ok]).sum(axis=1)
+        reached[ok] = (self._scaled(pool.add(states[ok], sources[ok])) * rows[ok]).sum(axis=1)
         return np.split(reached, np.cumsum([len(entries) for _, entries, _ in tasks])[:-1])

@@ -3,8 +3,10 @@
 import numpy as np
 
 from afs.arrays import Array
-from afs.feasible.spatial.profiles import evaluate, position, worst_break
-from afs.feasible.spatial.rules import FLOOR, KIND, SLOT, START, STOP, UNIMODAL, Rules
+from afs.constraints.breaks import evaluate, position, worst_break
+from afs.constraints.conditions import FLOOR, IN_UNITS, UNIMODAL
+from afs.constraints.packing import KIND, MAY_FAIL, START, STOP
+from afs.feasible.spatial.rules import SLOT, Rules
 from afs.feasible.spatial.workspace import (
     BLOCK,
     CUT_SLOT,
@@ -15,6 +17,7 @@ from afs.feasible.spatial.workspace import (
     PINS,
     PLUS,
     TASK_SLOT,
+    WIDTH,
     Workspace,
 )
 from afs.jit import any_int, bare_kernel, inline_kernel
@@ -61,6 +64,23 @@ def _opens_slot(rules: Rules, block: int) -> bool:
     return block == 0 or rules.blocks[block - 1, SLOT] != rules.blocks[block, SLOT]
 
 
+@inline_kernel
+def _real_scale(rules: Rules, state: Array, slot: int) -> float:
+    """What puts a concentration slot in real units."""
+    s, scale = state.shape[1], 0.0
+    for axis in range(s):
+        scale += rules.closure[axis] * state[slot - s, axis]
+    return scale
+
+
+@inline_kernel
+def _real_scale_slope(rules: Rules, work: Workspace, slot: int, move: int) -> float:
+    s, slope = len(rules.sigma), 0.0
+    for axis in range(s):
+        slope += rules.closure[axis] * work.moves[slot - s, move, axis]
+    return slope
+
+
 @bare_kernel
 def violation(rules: Rules, work: Workspace, state: Array, relax: float, gather: bool) -> float:
     """The worst excess over a tolerance plus `relax`. Notes the state's peaks and broken cuts.
@@ -68,23 +88,28 @@ def violation(rules: Rules, work: Workspace, state: Array, relax: float, gather:
     With `gather` it also notes the cuts that only just hold, which a solve from here will need.
     """
     s, worst = state.shape[1], -np.inf
+    for factor in range(2):
+        work.exempt[factor], work.failing[factor] = -1, -np.inf
     for block in range(len(rules.blocks)):
         slot, start, kind = rules.blocks[block, SLOT], rules.blocks[block, START], rules.blocks[block, KIND]
-        opens = _opens_slot(rules, block)
-        if opens:
-            for axis in range(s):
-                work.short[0, axis] = state[slot, axis]
+        scale = _real_scale(rules, state, slot) if kind == IN_UNITS else 1.0
+        for axis in range(s):
+            work.short[0, axis] = scale * state[slot, axis]
         values = work.values[: _fill_values(rules, work, block)]
-        if opens:
+        if _opens_slot(rules, block):
             work.height[slot] = work.span[1]
             if not work.height[slot] > 0:
                 return np.inf
             if work.peak[slot] < start or values[work.peak[slot] - start] != work.height[slot]:
                 work.peak[slot] = start + position(values, work.height[slot])
-        allowed = (rules.tolerances[block] + relax) * work.height[slot]
-        enough = allowed - _TIGHT * work.height[slot] * gather
+        unit = 1.0 if kind == IN_UNITS else work.height[slot]
+        allowed = (rules.tolerances[block] + relax) * unit
+        enough = allowed - _TIGHT * unit * gather
         depth, low, high = worst_break(kind, values, work.span[0], work.tops, work.peak[slot] - start, enough)
-        worst = max(worst, (depth - allowed) / work.height[slot])
+        excess, factor = (depth - allowed) / unit, slot // s
+        if rules.blocks[block, MAY_FAIL] and excess > work.failing[factor]:
+            work.exempt[factor], work.failing[factor], excess = block, excess, work.failing[factor]
+        worst = max(worst, excess)
         if depth > enough:
             _remember(work, slot, block, start + low, start + high if high >= 0 else 0)
             if gather and kind == FLOOR:
@@ -142,7 +167,7 @@ def linearise(rules: Rules, work: Workspace, state: Array, relax: float, least_m
     kept, cuts = 0, work.cuts
     for cut in range(work.counts[CUTS]):
         cuts[cut, IDLE] = 0 if work.is_active[cut] else cuts[cut, IDLE] + 1
-        if cuts[cut, BLOCK] >= 0 and (cuts[cut, IDLE] > _MOST_IDLE or _crossed_by_peak(rules, work, cut)):
+        if cuts[cut, BLOCK] >= 0 and (cuts[cut, IDLE] > _MOST_IDLE or _is_void(rules, work, cut)):
             continue
         for column in range(cuts.shape[1]):
             cuts[kept, column] = cuts[cut, column]
@@ -153,9 +178,12 @@ def linearise(rules: Rules, work: Workspace, state: Array, relax: float, least_m
 
 
 @inline_kernel
-def _crossed_by_peak(rules: Rules, work: Workspace, cut: int) -> bool:
-    low, high, peak = work.cuts[cut, PLUS], work.cuts[cut, MINUS], work.peak[work.cuts[cut, CUT_SLOT]]
-    return rules.blocks[work.cuts[cut, BLOCK], KIND] == UNIMODAL and (high - low) * (peak - low) > 0
+def _is_void(rules: Rules, work: Workspace, cut: int) -> bool:
+    """Whether the cut's block is let off, or the peak has moved past the dip that it was about."""
+    block, slot = work.cuts[cut, BLOCK], work.cuts[cut, CUT_SLOT]
+    low, high = work.cuts[cut, PLUS], work.cuts[cut, MINUS]
+    passed = rules.blocks[block, KIND] == UNIMODAL and (high - low) * (work.peak[slot] - low) > 0
+    return passed or block == work.exempt[slot // len(rules.sigma)]
 
 
 @inline_kernel
@@ -165,26 +193,36 @@ def _express(
     s, table, row = state.shape[1], rules.table, work.short[1]
     slot, block = work.cuts[cut, CUT_SLOT], work.cuts[cut, BLOCK]
     plus, minus = work.cuts[cut, PLUS], work.cuts[cut, MINUS]
+    in_units = block >= 0 and rules.blocks[block, KIND] == IN_UNITS
+    scale, offset, width = 1.0, 0.0, 2 * (s - 1) if in_units else s - 1
     if block < 0:
         unit = state[slot, 0]
         for axis in range(s):
             row[axis] = work.pins[plus, axis]
+    elif in_units:
+        unit, scale, offset = 1.0, _real_scale(rules, state, slot), rules.tolerances[block] + relax
+        for axis in range(s):
+            row[axis] = table[axis, plus]
     else:
         unit, peak, tolerance = work.height[slot], work.peak[slot], rules.tolerances[block] + relax
         for axis in range(s):
             row[axis] = table[axis, plus] - table[axis, minus] + tolerance * table[axis, peak]
-    value, squares = SLACK * unit, 1e-300
+    own, squares = 0.0, 1e-300
     for axis in range(s):
-        value += row[axis] * state[slot, axis]
-    for move in range(s - 1):
+        own += row[axis] * state[slot, axis]
+    for move in range(width):
         slope = 0.0
-        for axis in range(s):
-            slope += row[axis] * work.moves[slot, move, axis]
+        if move < s - 1:
+            for axis in range(s):
+                slope += scale * row[axis] * work.moves[slot, move, axis]
+        else:
+            slope = own * _real_scale_slope(rules, work, slot, move - (s - 1))
         work.normal[cut, move] = slope
         squares += slope * slope
-    length = np.sqrt(squares)
-    for move in range(s - 1):
+    value, length = scale * own + offset + SLACK * unit, np.sqrt(squares)
+    for move in range(width):
         work.normal[cut, move] /= length
+    work.cuts[cut, WIDTH] = width
     work.margin[cut], work.weight[cut] = max(value / length, least_margin), length / unit
 
 
@@ -202,7 +240,16 @@ def add_broken_cuts(rules: Rules, work: Workspace, state: Array, relax: float, l
             work.short[0, axis] = value
             top += value * rules.table[axis, work.peak[slot]]
         allowed = (rules.tolerances[block] + relax) * top + 2 * SLACK * work.height[slot]
+        if kind == IN_UNITS:
+            scale, change = _real_scale(rules, state, slot), 0.0
+            for move in range(s - 1):
+                change += step[work.variable[slot - s, move]] * _real_scale_slope(rules, work, slot, move)
+            for axis in range(s):
+                work.short[0, axis] = scale * work.short[0, axis] + change * state[slot, axis]
+            allowed = rules.tolerances[block] + relax + 2 * SLACK
         values = work.values[: _fill_values(rules, work, block)]
+        if block == work.exempt[slot // s]:
+            continue
         depth, low, high = worst_break(
             kind, values, work.span[0], work.tops, work.peak[slot] - start, allowed
         )

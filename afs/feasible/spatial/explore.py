@@ -1,4 +1,4 @@
-"""Four and more components: the order of the work, from a first picture to settled bands."""
+"""The local solver's way to the AFS: the order of the work, from a first picture to settled bands."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from afs.factorization import Factorization
-from afs.feasible.problem import Problem, Solution
+from afs.feasible.problem import Problem
+from afs.feasible.solution import Solution
 from afs.feasible.spatial.bands import Bands
 from afs.feasible.spatial.batch import Solver
 from afs.feasible.spatial.families import adopt, connect, stretch_out
@@ -17,7 +18,7 @@ from afs.feasible.spatial.seeds import feasible_seeds, is_bounded
 from afs.feasible.spatial.solution import dimension_of, solution_of
 from afs.progress import Listener, Progress, unheard
 
-RAYS = 5000
+RAYS = {3: 720, 4: 5000}
 SETTLED = 1e-3  # share of its height by which a band may move in a round of restarts, and count as found
 
 _FIRST_RAYS = 250
@@ -26,10 +27,16 @@ _MOST_ROUNDS = 10
 
 
 def explore(
-    problem: Problem, rays: int, progress: Listener, as_preview: Callable[[Solution], object]
+    problem: Problem,
+    rays: int | None,
+    progress: Listener,
+    as_preview: Callable[[Solution], object],
+    unconstrained: Solution | None = None,
 ) -> Solution:
     """An inner approximation of both AFS. `as_preview` turns a coarse solution into what is reported."""
-    return _Exploration(problem, progress, as_preview).run(rays)
+    return _Exploration(problem, progress, as_preview).run(
+        rays or RAYS.get(problem.subspace.s, 0), unconstrained
+    )
 
 
 class _Exploration:
@@ -43,9 +50,9 @@ class _Exploration:
         self._bands = Bands(self._solver, self._pool)
         self._flood: Flood | None = None
 
-    def run(self, rays: int) -> Solution:
+    def run(self, rays: int, unconstrained: Solution | None) -> Solution:
         solver, pool = self._solver, self._pool
-        seeds = feasible_seeds(solver)
+        seeds = feasible_seeds(solver, unconstrained)
         if not len(seeds):
             return Solution.nothing(exact=False)
         pool.add_family(seeds[0])
@@ -59,11 +66,11 @@ class _Exploration:
         self._bands.polish(16)
         connect(solver, pool)
         unplaced = adopt(solver, pool, seeds[1:])
-        self._begin("Casting rays" if pool.s == 4 else "Optimising the bands", 0.2)
+        self._begin("Casting rays" if pool.s <= 4 else "Optimising the bands", 0.2)
         self._bands.polish(4)
         connect(solver, pool)
         self._cast(rays)
-        self._begin("Optimising the bands", 0.6 if pool.s == 4 else 0.3)
+        self._begin("Optimising the bands", 0.6 if pool.s <= 4 else 0.3)
         self._bands.polish()
         movement = self._settle()
         if connect(solver, pool):
@@ -72,9 +79,9 @@ class _Exploration:
 
     def _settle(self) -> float:
         """Restart until the bands stop moving, and return how far they moved in the last round."""
-        moving, start = self._pool.groups(), 0.7 if self._pool.s == 4 else 0.5
+        moving, start = self._pool.groups(), 0.7 if self._pool.s <= 4 else 0.5
         quiet: dict[int, int] = {}
-        needed = 1 if self._pool.s == 4 else 2  # quiet rounds; rays have covered a three-dimensional AFS
+        needed = 1 if self._pool.s <= 4 else 2  # quiet rounds; up to s = 4, rays have covered the AFS
         for done in range(_MOST_ROUNDS):
             self._begin("Checking the bands from other starts", 1 - (1 - start) * 0.7**done, done % 2 == 0)
             moved = self._bands.restart(moving, _RESTARTS[max(self._pool.s, 4)])
@@ -87,7 +94,7 @@ class _Exploration:
 
     def _cast(self, rays: int) -> None:
         pool = self._pool
-        groups = [group for group in pool.groups() if pool.s == 4 and dimension_of(pool, group) >= 2]
+        groups = [group for group in pool.groups() if pool.s <= 4 and dimension_of(pool, group) >= 2]
         self._flood = Flood(self._solver, pool, groups, rays) if groups else None
         if self._flood:
             self._flood.run()
@@ -105,7 +112,7 @@ class _Exploration:
 
     def _begin(self, stage: str, fraction: float, with_preview: bool = True) -> None:
         self._now = Progress(stage, fraction)
-        if with_preview and self._progress is not unheard:
+        if with_preview and self._pool.s > 3 and self._progress is not unheard:
             preview = self._as_preview(replace(self._solution(), final=False))
             self._progress(replace(self._now, preview=preview))
 

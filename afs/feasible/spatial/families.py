@@ -51,6 +51,8 @@ def connect(solver: Solver, pool: Pool) -> bool:
         trees = {group: KDTree(pool.points(own)) for group, own in members.items()}
         sizes = {group: np.linalg.norm(tree.maxes - tree.mins) for group, tree in trees.items()}
         for first, second in combinations(members, 2):
+            if _kind(solver, first) != _kind(solver, second):
+                continue
             gaps, nearest = trees[second].query(trees[first].data)
             if gaps.min() > max(sizes[first], sizes[second]) / 2 + FLAT:
                 continue  # groups that meet have spread towards each other by now
@@ -89,6 +91,12 @@ def adopt(solver: Solver, pool: Pool, seeds: Array) -> int:
     return len(seeds)
 
 
+def _kind(solver: Solver, label: int) -> int:
+    """Equal for the labels that can share a segment: those of one factor and one class of components."""
+    factor, component = divmod(label % (2 * solver.subspace.s), solver.subspace.s)
+    return factor * solver.subspace.s + solver.problem.classes[component]
+
+
 def _label_by_walking(solver: Solver, pool: Pool, seeds: Array, labels: Indices, attempt: int) -> None:
     """Walk between each unlabelled point and a near member: there on even attempts, back on odd ones."""
     rows, slots = np.nonzero(labels < 0)
@@ -96,9 +104,10 @@ def _label_by_walking(solver: Solver, pool: Pool, seeds: Array, labels: Indices,
         return
     points = seeds[rows, slots, 1:] / seeds[rows, slots, :1]
     near = np.empty(len(rows), np.int64)
-    for index, factor in enumerate(SLOT_ORDER):
-        own = slots // pool.s == index
-        members = np.concatenate([thinned(pool.members(group), 3000) for group in pool.groups(factor)])
+    kinds = np.array([_kind(solver, slot) for slot in range(2 * pool.s)])[slots]
+    for kind in np.unique(kinds):
+        own, groups = kinds == kind, [group for group in pool.groups() if _kind(solver, group) == kind]
+        members = np.concatenate([thinned(pool.members(group), 3000) for group in groups])
         rank = min(1 + 8 * (attempt // 2), len(members))
         near[own] = members[KDTree(pool.points(members)).query(points[own], [rank])[1][:, 0]]
     if attempt % 2:

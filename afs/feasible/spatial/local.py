@@ -16,6 +16,7 @@ from afs.jit import any_bool, any_int, bare_kernel, inline_kernel
 # An objective is two rows g and h. With t the slot's coefficients and w those of its partner slot:
 RATIO = 0  # g·t / h·t
 CONTRIBUTION = 1  # g[0] |t| |w|
+PRODUCT = 2  # (g·t) (h·w)
 FAILED, SOLVED, RAN_AWAY = range(3)
 
 LONGEST_STEP = 0.6  # longer ones could leap to another segment
@@ -94,6 +95,8 @@ def _value(state: Array, slot: int, kind: int, objective: Array) -> float:
     own, partner = state[slot], state[(slot + state.shape[1]) % len(state)]
     if kind == CONTRIBUTION:
         return objective[0, 0] * np.sqrt(dot(own, own) * dot(partner, partner))
+    if kind == PRODUCT:
+        return dot(objective[0], own) * dot(objective[1], partner)
     below = dot(objective[1], own)
     return dot(objective[0], own) / below if below > 0 else -np.inf
 
@@ -109,6 +112,9 @@ def _gradient(work: Workspace, state: Array, slot: int, kind: int, objective: Ar
             change, slope = work.moves[moved, move], 0.0
             if kind == CONTRIBUTION:
                 slope = value * dot(row, change) / dot(row, row)
+            elif kind == PRODUCT:
+                own = int(moved == slot)
+                slope = dot(objective[1 - own], change) * dot(objective[own], state[(moved + s) % (2 * s)])
             elif moved == slot:
                 slope = (dot(objective[0], change) - value * dot(objective[1], change)) / dot(
                     objective[1], row

@@ -1,36 +1,70 @@
-"""A segment's surface from its rays, by marching triangles."""
+"""A segment's boundary from its rays. Each layer of intervals is closed on its own."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
 from afs.arrays import Indices
+from afs.feasible.spatial.layers import FAR, NEAR
 from afs.feasible.spatial.rays import Flood
 
 
 def surface(flood: Flood, index: int, closed: bool) -> tuple[Indices, Indices]:
-    """(members, faces) of the flood's segment with this index; faces point outward.
+    """(members, faces) of the flood's segment with this index, by marching triangles; faces point outward.
 
     The far and the near ends of the rays make two sheets, which meet at the silhouette. A flat segment,
     which is not `closed`, has only one.
     """
-    triangles = flood.sphere.triangles + index * flood.rays
-    hit = flood.near[triangles] >= 0
+    members, faces = [np.empty(0, np.int64)], [np.empty((0, 3), np.int64)]
+    for near, far, rim, neighbours in _layers(flood, index):
+        sheet = _sheet(flood.sphere.triangles, near >= 0, neighbours)
+        if closed:
+            sheet = np.r_[sheet, np.where(sheet < flood.rays, sheet + flood.rays, sheet)[:, ::-1]]
+        vertices, corners = np.unique(sheet, return_inverse=True)
+        faces.append(corners.reshape(-1, 3) + sum(map(len, members)))
+        members.append(np.r_[far, near, rim.ravel()][vertices])
+    return np.concatenate(members), np.concatenate(faces)
+
+
+def rings(flood: Flood, index: int) -> list[Indices]:
+    """For three components, the members around each run of rays that hit; holes run clockwise."""
+    found = []
+    for near, far, rim, _ in _layers(flood, index):
+        if (near >= 0).all():
+            found += [far, near[::-1]]
+            continue
+        rays = np.roll(np.arange(flood.rays), -int(np.argmin(near >= 0)))
+        for run in np.split(rays, np.flatnonzero(near[rays] < 0)):
+            if len(run := run[1:]):
+                found.append(np.r_[rim[run[0], 0], far[run], rim[run[-1], 1], near[run[::-1]]])
+    return found
+
+
+def _layers(flood: Flood, index: int) -> Iterator[tuple[Indices, Indices, Indices, Indices]]:
+    """Each layer's near and far ends, where it stops on the way to each neighbour, and those neighbours."""
+    own, neighbours = slice(index * flood.rays, (index + 1) * flood.rays), flood.sphere.neighbours
+    counts = flood.layers.counts(own)
+    tapers = (flood.silhouette[own] >= 0) & (counts[:, None] == 1) & (counts[neighbours] == 0)
+    for layer in range(counts.max()):
+        near, far = flood.layers.ends[own, layer, NEAR], flood.layers.ends[own, layer, FAR]
+        yield near, far, np.where(tapers, flood.silhouette[own], near[:, None]), neighbours
+
+
+def _sheet(triangles: Indices, is_hit: np.ndarray, neighbours: Indices) -> Indices:
+    """Faces over the rays that hit. A ray is its own number; the way to a neighbour follows 2 × rays."""
+    hit = is_hit[triangles]
     hits = hit.sum(axis=1)
     # Turn each triangle so that its odd corner out comes first.
     odd = np.where(hits == 1, hit.argmax(axis=1), hit.argmin(axis=1))
     turned = np.take_along_axis(triangles, (odd[:, None] + np.arange(3)) % 3, axis=1)
-    nodes, sides = flood.neighbours.shape
+    rays, sides = neighbours.shape
 
     def crossing(inside: Indices, outside: Indices) -> Indices:
-        return 2 * nodes + inside * sides + np.argmax(flood.neighbours[inside] == outside[:, None], axis=1)
+        return 2 * rays + inside * sides + np.argmax(neighbours[inside] == outside[:, None], axis=1)
 
     a, b, c = turned[hits == 1].T
     tips = np.c_[a, crossing(a, b), crossing(a, c)]
     a, b, c = turned[hits == 2].T
-    sheet = np.r_[
+    return np.r_[
         turned[hits == 3], tips, np.c_[b, c, crossing(c, a)], np.c_[b, crossing(c, a), crossing(b, a)]
     ]
-    if closed:
-        sheet = np.r_[sheet, np.where(sheet < nodes, sheet + nodes, sheet)[:, ::-1]]
-    rim = np.where(flood.silhouette >= 0, flood.silhouette, flood.near[:, None])
-    vertices, faces = np.unique(sheet, return_inverse=True)
-    return np.r_[flood.far, flood.near, rim.ravel()][vertices], faces.reshape(-1, 3)

@@ -19,12 +19,16 @@ class Pool:
         self._group_of = np.empty(0, np.int64)
         self.origins: list[Array] = []  # the state that each 2s labels began in
 
-    def add_family(self, state: Array) -> None:
-        """Add a state whose points are not yet known to be connected to any other."""
+    def new_labels(self) -> Indices:
+        """2s labels, each a group of its own."""
         labels = len(self._group_of) + np.arange(2 * self.s)
         self._group_of = np.r_[self._group_of, labels]
+        return labels
+
+    def add_family(self, state: Array) -> None:
+        """Add a state whose points are not yet known to be connected to any other."""
         self.origins.append(state)
-        self.add_labelled(state[None], labels[None])
+        self.add_labelled(state[None], self.new_labels()[None])
 
     def add(self, states: Array, sources: Indices) -> Indices:
         """Add states that were reached from these members, and return the members that they became."""
@@ -65,8 +69,15 @@ class Pool:
     def states(self, members: Indices) -> Array:
         return self._states[members // (2 * self.s)]
 
+    def coefficients(self, members: Indices) -> Array:
+        return self._states.reshape(-1, self.s)[members]
+
+    def partners(self, members: Indices) -> Indices:
+        """The same component's member in the other factor."""
+        return members + np.where(self.slots(members) < self.s, self.s, -self.s)
+
     def points(self, members: Indices) -> Array:
-        coefficients = self._states.reshape(-1, self.s)[members]
+        coefficients = self.coefficients(members)
         return coefficients[:, 1:] / coefficients[:, :1]
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from afs.arrays import Array
 from afs.feasible.spatial.cuts import SLACK, add_broken_cuts
 from afs.feasible.spatial.rules import Rules
-from afs.feasible.spatial.workspace import ACTIVE, CUT_SLOT, CUTS, Workspace
+from afs.feasible.spatial.workspace import ACTIVE, CUT_SLOT, CUTS, WIDTH, Workspace
 from afs.jit import bare_kernel, inline_kernel
 
 _SHORT_STEP = 0.003
@@ -45,7 +45,7 @@ def project(rules: Rules, work: Workspace, state: Array, relax: float, least_mar
 @inline_kernel
 def _room(work: Workspace, cut: int) -> float:
     value, slot = work.margin[cut], work.cuts[cut, CUT_SLOT]
-    for move in range(work.normal.shape[1]):
+    for move in range(work.cuts[cut, WIDTH]):
         value += work.normal[cut, move] * work.vectors[0, np.uint64(work.variable[slot, move])]
     return value
 
@@ -70,7 +70,7 @@ def _take_in(work: Workspace, cut: int) -> bool:
     count = work.counts[ACTIVE]
     for index in range(size):
         free[index] = 0.0
-    for move in range(work.normal.shape[1]):
+    for move in range(work.cuts[cut, WIDTH]):
         free[work.variable[slot, move]] = work.normal[cut, move]
     for row in range(count):
         along[row] = 0.0

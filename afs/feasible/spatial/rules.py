@@ -1,8 +1,7 @@
 """A problem in the form that the local solver's kernels read.
 
 A *state* (2s, s) is a factorization as the whitened coefficients of its profiles, one *slot* a row:
-first the s spectra, then the s concentration profiles. A *block* is one condition on one slot. It is
-stated on the values `state[slot] @ table[:, start:stop]`, with a tolerance relative to the slot's maximum.
+first the s spectra, then the s concentration profiles. A *block* is one condition on one slot.
 """
 
 from typing import NamedTuple
@@ -11,39 +10,40 @@ import numpy as np
 
 from afs.arrays import Array, Indices, frozen
 from afs.caching import kept_on_first_argument
+from afs.constraints.conditions import FLOOR, Condition
+from afs.constraints.packing import START, STOP, packed
 from afs.factorization import Factorization
 from afs.feasible.problem import Problem
 from afs.reduce.subspace import Factor, Subspace
 
-SLOT, START, STOP, KIND = range(4)
-FLOOR, UNIMODAL, RISING, FALLING = range(4)
+SLOT = 4  # the column that a block has here besides those of `packed`
 SLOT_ORDER: tuple[Factor, Factor] = ("S", "C")
 
 
 class Rules(NamedTuple):
     table: Array  # (4 or 8, columns); column 0 is zero
-    blocks: Indices  # (b, 4), sorted by slot; each slot's first block is its profile's nonnegativity
-    tolerances: Array  # (b,)
+    blocks: Indices  # sorted by slot; each slot's first block is its profile's nonnegativity
+    tolerances: Array
     sigma: Array  # (s,) relative to the first
+    closure: Array  # (s,) a concentration slot times `closure @ its spectrum's slot` is in real units
 
 
 @kept_on_first_argument
 def rules_of(problem: Problem) -> Rules:
     subspace, s = problem.subspace, problem.subspace.s
-    columns, blocks, tolerances = [np.zeros((s, 1))], [], []
+    parts, width = [], 0
     for factor in SLOT_ORDER:
-        start = sum(part.shape[1] for part in columns)
-        columns.append(subspace.rows[factor])
-        for slot in slots_of(factor, np.arange(s), s):
-            blocks.append((slot, start, start + columns[-1].shape[1], FLOOR))
-            tolerances.append(problem.eps(factor))
-    table = padded(np.hstack(columns))
-    return Rules(table, np.array(blocks, np.int64), np.array(tolerances), subspace.sigma / subspace.sigma[0])
-
-
-def padded(rows: Array) -> Array:
-    """With zero rows up to 4 or 8, since profiles are summed four rows at a time."""
-    return np.ascontiguousarray(np.pad(rows, [(0, -len(rows) % 4), (0, 0)]))
+        lists = [(Condition(FLOOR, problem.eps(factor)), *own) for own in problem.conditions[factor]]
+        table, blocks, tolerances = packed(subspace.rows[factor], [one for own in lists for one in own])
+        blocks[:, [START, STOP]] += width
+        slots = np.repeat(slots_of(factor, np.arange(s), s), [len(own) for own in lists])
+        parts.append((table, np.c_[blocks, slots].T, tolerances))
+        width += table.shape[1]
+    table, blocks, tolerances = (np.hstack(arrays) for arrays in zip(*parts, strict=True))
+    closure = np.zeros(s) if problem.closure is None else problem.closure * subspace.sigma[0]
+    return Rules(
+        table, np.ascontiguousarray(blocks.T), tolerances, subspace.sigma / subspace.sigma[0], closure
+    )
 
 
 def slots_of(factor: Factor, components: Indices, s: int) -> Indices:

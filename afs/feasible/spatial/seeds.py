@@ -5,7 +5,9 @@ import numpy as np
 from afs.arrays import Array, homogeneous
 from afs.caching import kept_on_first_argument
 from afs.feasible.problem import HORIZON, Problem
+from afs.feasible.solution import Solution
 from afs.feasible.spatial.batch import Solver
+from afs.feasible.spatial.placing import constrained_starts, is_at_home
 from afs.feasible.spatial.rules import states_of
 from afs.reduce.subspace import FACTORS, OTHER, Factor, Subspace
 
@@ -60,11 +62,16 @@ def is_bounded(state: Array) -> bool:
     return bool((state[:, 0] * HORIZON > np.linalg.norm(state, axis=1)).all())
 
 
-def feasible_seeds(solver: Solver) -> Array:
+def feasible_seeds(solver: Solver, unconstrained: Solution | None = None) -> Array:
     """Feasible states (m, 2s, s); none if no guess leads to one."""
-    minima = least_negative_states(solver.subspace)[0]
-    states, excess = solver.tighten(np.concatenate([minima[:4], guesses(solver.subspace), minima[4:]]))
+    problem, minima = solver.problem, least_negative_states(solver.subspace)[0]
+    starts = np.concatenate([minima[:4], guesses(solver.subspace), minima[4:]])
+    if problem.constraints:
+        starts = constrained_starts(problem, unconstrained, minima[:: max(len(minima) // 16, 1)])
+    states, excess = solver.tighten(starts)
     feasible = states[excess == 0]
+    if problem.constraints:
+        feasible = feasible[[is_at_home(problem, unconstrained, state) for state in feasible]]
     bounded = np.array([is_bounded(state) for state in feasible], bool)
     if len(feasible) and not bounded.any():
         solver.refuse_runaway(feasible[0])

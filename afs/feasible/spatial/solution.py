@@ -1,21 +1,27 @@
 """From a pool of feasible states to the pieces that are shown."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
 import numpy as np
 
 from afs.arrays import Array, Indices, homogeneous
 from afs.factorization import Factorization
-from afs.feasible.problem import Piece, Solution
+from afs.feasible.solution import Piece, Solution
 from afs.feasible.spatial.bands import Bands
 from afs.feasible.spatial.batch import Solver
 from afs.feasible.spatial.families import FLAT, principal_axes
-from afs.feasible.spatial.mesh import surface
+from afs.feasible.spatial.mesh import rings, surface
 from afs.feasible.spatial.pool import Group, Pool, thinned
 from afs.feasible.spatial.rays import Flood
-from afs.feasible.spatial.rules import SLOT_ORDER, factorization_of
+from afs.feasible.spatial.rules import factorization_of
 from afs.feasible.spatial.witnesses import KnownPoints
+from afs.reduce.subspace import Factor
 
 _CLOUD = 400  # points that show the inside of a segment with no mesh
-_COMPARED = 1_500_000  # profile values searched for the extremes at other scalings
+_PIECES_TRIED = 3
+_COMPARED = 400_000  # profile values searched for the extremes at other scalings
 
 
 def dimension_of(pool: Pool, group: Group) -> int:
@@ -25,49 +31,63 @@ def dimension_of(pool: Pool, group: Group) -> int:
 def solution_of(
     solver: Solver, pool: Pool, bands: Bands, flood: Flood | None, reference: Factorization
 ) -> Solution:
-    orders = [factorization_of(solver.subspace, origin).order_like(reference) for origin in pool.origins]
+    classes = solver.problem.classes
+    orders = [factorization_of(solver.subspace, one).order_like(reference, classes) for one in pool.origins]
     component_of = np.concatenate([np.tile(np.argsort(order), 2) for order in orders])
-    pieces, witnesses = {}, {}
-    for factor in SLOT_ORDER:
-        own, shown = [], []
-        for group in pool.groups(factor):
-            labels = pool.labels_in(group)
-            first_family = labels[labels // (2 * pool.s) == group // (2 * pool.s)]
-            members, dimension, faces = _shape(solver, pool, bands, flood, group)
-            components = tuple(sorted(set(component_of[first_family].tolist())))
-            outlines = [np.arange(2)] if dimension == 1 else []
-            own.append(Piece(pool.points(members), dimension, outlines, faces, components))
-            shown += [members, thinned(pool.members(group), _CLOUD)]
-        pieces[factor], known = own, np.concatenate(shown)
-        witnesses[factor] = KnownPoints(Solver(solver.problem), pool.states(known), pool.slots(known))
-    return Solution(pieces, reference, lambda factor, point: witnesses[factor](point), exact=False)
+    pieces: dict[Factor, list[Piece]] = {}
+    known: dict[Factor, list[KnownPoints]] = {}
+    for group in pool.groups():
+        labels = pool.labels_in(group)
+        first_family = labels[labels // (2 * pool.s) == group // (2 * pool.s)]
+        members, piece = _shape(solver, pool, bands, flood, group)
+        starts = np.r_[members, thinned(pool.members(group), _CLOUD)]
+        own = KnownPoints(Solver(solver.problem), pool.states(starts), pool.slots(starts))
+        components = tuple(sorted(set(component_of[first_family].tolist())))
+        pieces.setdefault(pool.factor(group), []).append(
+            replace(piece, components=components, witness=own.witness)
+        )
+        known.setdefault(pool.factor(group), []).append(own)
+
+    def witness(factor: Factor, point: Array) -> Factorization | None:
+        nearest = sorted(known[factor], key=lambda one: one.distance(point))[:_PIECES_TRIED]
+        return next(filter(None, (one.witness(factor, point) for one in nearest)), None)
+
+    return Solution(pieces, reference, witness, exact=False)
 
 
 def _shape(
     solver: Solver, pool: Pool, bands: Bands, flood: Flood | None, group: Group
-) -> tuple[Indices, int, Indices | None]:
-    """A segment's members, its dimension, and the faces of its mesh."""
+) -> tuple[Indices, Piece]:
+    """A segment's piece, and the members that are its points."""
     members = pool.members(group)
     points = pool.points(members)
     axes, widths = principal_axes(points)
     dimension = int((widths > FLAT).sum())
+
+    def piece(
+        chosen: Indices, outlines: Sequence[Indices] = (), faces: Indices | None = None
+    ) -> tuple[Indices, Piece]:
+        return chosen, Piece(pool.points(chosen), dimension, outlines, faces)
+
     if dimension == 0:
-        return members[:1], 0, None
+        return piece(members[:1])
     if dimension == 1:
-        return members[[np.argmin(points @ axes[0]), np.argmax(points @ axes[0])]], 1, None
+        return piece(members[[np.argmin(points @ axes[0]), np.argmax(points @ axes[0])]], [np.arange(2)])
     rows = solver.subspace.rows[pool.factor(group)]
-    extremes = np.unique(bands.edges(group).holder)
-    if flood is not None and group in flood.groups:
-        vertices, faces = surface(flood, flood.groups.index(group), closed=dimension == 3)
-        if len(faces):
-            return np.r_[vertices, np.setdiff1d(extremes, vertices)], dimension, faces
     compared = thinned(members, _COMPARED // rows.shape[1])
-    spread = _extremes_at_maximum_one(rows, pool.points(compared))
-    return (
-        np.unique(np.r_[extremes, compared[spread], members[_outline(points)], thinned(members, _CLOUD)]),
-        dimension,
-        None,
+    extremes = np.union1d(
+        bands.edges(group).holder, compared[_extremes_at_maximum_one(rows, pool.points(compared))]
     )
+    if flood is not None and group in flood.groups:
+        index = flood.groups.index(group)
+        if pool.s == 3 and (found := rings(flood, index)):
+            starts = np.cumsum([0, *map(len, found)])
+            outlines = [np.r_[start:stop, start] for start, stop in pairwise(starts)]
+            return piece(np.concatenate([*found, extremes]), outlines)
+        vertices, faces = surface(flood, index, closed=dimension == 3)
+        if len(faces):
+            return piece(np.r_[vertices, np.setdiff1d(extremes, vertices)], faces=faces)
+    return piece(np.unique(np.r_[extremes, members[_outline(points)], thinned(members, _CLOUD)]))
 
 
 def _extremes_at_maximum_one(rows: Array, points: Array) -> Indices:

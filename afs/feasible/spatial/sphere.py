@@ -1,4 +1,4 @@
-"""Evenly spread directions in three dimensions, joined into triangles."""
+"""Evenly spread directions on a circle, or on a sphere and joined into triangles."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -13,7 +13,7 @@ _CHART_REACH = 0.6  # a small segment is spread to this tangent of the angle fro
 
 @dataclass(frozen=True, eq=False)
 class Sphere:
-    directions: Array  # (rays, 3)
+    directions: Array  # (rays, dimension)
     triangles: Indices  # anticlockwise from outside
     neighbours: Indices  # (rays, most), filled up with the ray itself
     weights: Array  # (rays, most): each direction as a combination of its neighbours
@@ -27,7 +27,15 @@ def fibonacci_directions(count: int) -> Array:
 
 
 @lru_cache(maxsize=4)
-def sphere(rays: int) -> Sphere:
+def sphere(rays: int, dimension: int = 3) -> Sphere:
+    if dimension == 2:
+        angles, beside = (
+            2 * np.pi / rays * np.arange(rays),
+            (np.arange(rays)[:, None] + np.array([-1, 1])) % rays,
+        )
+        circle = np.c_[np.cos(angles), np.sin(angles)]
+        weights = np.full((rays, 2), 0.5 / np.cos(angles[1]))
+        return Sphere(circle, np.empty((0, 3), np.int64), beside, weights, KDTree(circle))
     directions = fibonacci_directions(rays)
     triangles = ConvexHull(directions).simplices.astype(np.int64)
     inward = np.linalg.det(directions[triangles]) < 0
@@ -49,11 +57,11 @@ def chart(points: Array) -> Array:
     units = points / np.linalg.norm(points, axis=1, keepdims=True)
     middle = (units.min(axis=0) + units.max(axis=0)) / 2
     if (units @ middle).min() <= 0.5 * np.linalg.norm(middle):
-        return np.eye(3)
+        return np.eye(len(middle))
     middle /= np.linalg.norm(middle)
     across = np.linalg.svd(middle[None])[2][1:]
     flat = units @ across.T / (units @ middle)[:, None]
-    axes = np.linalg.eigh(np.cov(flat.T))[1].T
+    axes = np.linalg.eigh(np.atleast_2d(np.cov(flat.T)))[1].T
     flat, across = flat @ axes.T, axes @ across
     middle = middle + (flat.min(axis=0) + flat.max(axis=0)) / 2 @ across
     across *= np.clip(np.ptp(flat, axis=0) / (2 * _CHART_REACH), 1e-6, 1)[:, None]

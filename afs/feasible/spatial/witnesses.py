@@ -9,12 +9,13 @@ from afs.arrays import Array, Indices
 from afs.factorization import Factorization
 from afs.feasible.spatial.batch import Solver
 from afs.feasible.spatial.rules import factorization_of, points_at
+from afs.reduce.subspace import Factor
 
 _STARTS = (1, 2, 4, 8, 16, 32, 64, 128)  # the ranks, by distance, of the known points to walk from
 
 
 class KnownPoints:
-    """One factor's points with their states. Any other point is feasible if a walk from these arrives."""
+    """One segment's points with their states. Any other point is feasible if a walk from these arrives."""
 
     def __init__(self, solver: Solver, states: Array, slots: Indices) -> None:
         self._solver, self._states, self._slots = solver, states, slots
@@ -23,7 +24,10 @@ class KnownPoints:
     def _tree(self) -> KDTree:
         return KDTree(points_at(self._states, self._slots))
 
-    def __call__(self, point: Array) -> Factorization | None:
+    def distance(self, point: Array) -> float:
+        return float(self._tree.query(point)[0])
+
+    def witness(self, factor: Factor, point: Array) -> Factorization | None:
         gaps, nearest = self._tree.query(point, [rank for rank in _STARTS if rank <= len(self._slots)])
         if gaps[0] < 1e-11 * (1 + np.linalg.norm(point)):
             return factorization_of(self._solver.subspace, self._states[nearest[0]])

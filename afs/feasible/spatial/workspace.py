@@ -12,9 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from afs.arrays import Array, Indices
-from afs.feasible.spatial.rules import START, STOP, Rules
+from afs.constraints.packing import START, STOP
+from afs.feasible.spatial.rules import Rules
 
-CUT_SLOT, BLOCK, PLUS, MINUS, IDLE = range(5)  # a pin has BLOCK -1, and its number in PLUS
+CUT_SLOT, BLOCK, PLUS, MINUS, IDLE, WIDTH = range(6)  # a pin has BLOCK -1, and its number in PLUS
 CUTS, ACTIVE, PINS, TASK_SLOT, NEXT_FREE = range(5)
 
 
@@ -25,11 +26,13 @@ class Workspace(NamedTuple):
     tops: Array  # their running maximum
     peak: Indices  # (2s,) the column of each slot's maximum at the current state
     height: Array  # (2s,) that maximum
-    variable: Indices  # (2s, s - 1) the variables that move each slot
+    exempt: Indices  # (2,) for each factor, the block that is let off, or -1
+    failing: Array  # (2,) and that block's excess
+    variable: Indices  # (2s, 2 (s - 1)) the variables that move each slot, then its partner's
     moves: Array  # (2s, s - 1, s) and how they move its coefficients
     pins: Array
     cuts: Indices
-    normal: Array  # (cuts, s - 1) of unit length
+    normal: Array  # of unit length, on the first WIDTH variables of its slot
     margin: Array  # a cut holds when margin + normal · step >= 0
     weight: Array  # from the units of margin to shares of the profile's maximum
     is_active: Indices
@@ -51,6 +54,7 @@ def new_workspace(rules: Rules, pins: int) -> Workspace:
     numbers = np.zeros((s, s), np.int64)
     off_diagonal = ~np.eye(s, dtype=bool)
     numbers[off_diagonal] = np.arange(size)
+    variable = np.r_[numbers[off_diagonal], numbers.T[off_diagonal]].reshape(2 * s, s - 1)
     return Workspace(
         counts=np.zeros(5, np.int64),
         values=np.zeros(longest),
@@ -58,11 +62,13 @@ def new_workspace(rules: Rules, pins: int) -> Workspace:
         tops=np.zeros(longest),
         peak=np.zeros(2 * s, np.int64),
         height=np.zeros(2 * s),
-        variable=np.r_[numbers[off_diagonal], numbers.T[off_diagonal]].reshape(2 * s, s - 1),
+        exempt=np.zeros(2, np.int64),
+        failing=np.zeros(2),
+        variable=np.hstack([variable, np.roll(variable, s, axis=0)]),
         moves=np.zeros((2 * s, s - 1, s)),
         pins=np.zeros((pins, s)),
-        cuts=np.zeros((room, 5), np.int64),
-        normal=np.zeros((room, s - 1)),
+        cuts=np.zeros((room, 6), np.int64),
+        normal=np.zeros((room, 2 * (s - 1))),
         margin=np.zeros(room),
         weight=np.zeros(room),
         is_active=np.zeros(room, np.int64),

@@ -1,7 +1,7 @@
-"""A block's values, and the place where they break its condition worst."""
+"""Kernels for both solvers: a condition's values, and the place where they break it worst."""
 
 from afs.arrays import Array
-from afs.feasible.spatial.rules import FLOOR, RISING, UNIMODAL
+from afs.constraints.conditions import FLOOR, IN_UNITS, RISING, UNIMODAL
 from afs.jit import bare_kernel, bare_vector_kernel
 
 
@@ -38,7 +38,7 @@ def worst_break(
     For a floor, high is -1 and stands for zero; low is looked up only when the depth exceeds `enough`.
     A dip is paired with its rim on the side away from `peak`.
     """
-    if kind == FLOOR:
+    if kind in (FLOOR, IN_UNITS):
         return -lowest, position(values, lowest) if -lowest > enough else 0, -1
     count = len(values)
     if kind != RISING:

@@ -1,0 +1,155 @@
+"""Closure, which gives profiles real units, and what can be known in those units."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from afs.arrays import Array
+from afs.constraints.base import (
+    Components,
+    Constraint,
+    Context,
+    checked_component,
+    checked_components,
+    checked_factor,
+    checked_number,
+    chosen_or_all,
+    subject,
+)
+from afs.constraints.conditions import FLOOR, IN_UNITS, Condition
+from afs.errors import AFSError
+from afs.reduce.subspace import Factor, Subspace
+
+
+@dataclass(frozen=True)
+class Closure(Constraint):
+    """The concentrations sum to `total` in every spectrum, to within `tolerance` of it.
+
+    The profiles are scaled to fit the total by least squares, which puts them in real units.
+    """
+
+    total: float = 1.0
+    tolerance: float = 0.02
+    factor = "S"  # all that it asks of a profile is that its scale be positive
+
+    def __post_init__(self) -> None:
+        self._set(
+            total=checked_number("The total", self.total, 0),
+            tolerance=checked_number("The tolerance", self.tolerance, 0, 1),
+        )
+        if not self.total:
+            raise AFSError("The total must be above zero.")
+
+    def applies_to(self, s: int) -> tuple[int, ...]:
+        return tuple(range(s))
+
+    def vector(self, subspace: Subspace) -> Array:
+        """z, such that U Σ z is nearest to the total."""
+        return self.total * subspace.rows["C"].sum(axis=1) / subspace.sigma
+
+    def misfit(self, subspace: Subspace) -> float:
+        """How far the sum strays from the total, as a share of it. It is the same for every factorization."""
+        return float(np.abs(subspace.basis("C") @ self.vector(subspace) / self.total - 1).max())
+
+    def conditions(self, context: Context) -> list[Condition]:
+        subspace = context.subspace
+        possible = self.misfit(subspace) <= self.tolerance + 1e-9
+        row = self.vector(subspace) if possible else -np.eye(subspace.s)[0]
+        return [Condition(FLOOR, 0.0, (row / np.abs(row).max() * subspace.rows["S"][0].max())[:, None])]
+
+    def describe(self, names: Sequence[str] = ()) -> str:
+        return f"concentrations sum to {self.total:g}"
+
+
+@dataclass(frozen=True)
+class UpperBound(Constraint):
+    """No value of a profile exceeds `limit`, in the real units that `Closure` gives."""
+
+    factor: Factor
+    limit: float
+    components: Components = None
+    slack_name = "limit"
+
+    def __post_init__(self) -> None:
+        self._set(
+            factor=checked_factor(self.factor),
+            limit=checked_number("The limit", self.limit, 0),
+            components=checked_components(self.components),
+        )
+        if not self.limit:
+            raise AFSError("The limit must be above zero.")
+
+    def applies_to(self, s: int) -> tuple[int, ...]:
+        return chosen_or_all(self.components, s)
+
+    def most_slack(self) -> float:
+        return 1e4 * self.limit
+
+    def conditions(self, context: Context) -> list[Condition]:
+        if context.closure is None:
+            raise AFSError("An upper bound needs closure: without it a profile has no scale to bound.")
+        return [_at_least(context, self.factor, -context.subspace.rows[self.factor], -self.limit)]
+
+    def describe(self, names: Sequence[str] = ()) -> str:
+        return f"{subject(self.factor, self.components, names)} at most {self.limit:g}"
+
+
+@dataclass(frozen=True)
+class KnownValue(Constraint):
+    """A profile has `value` ± `tolerance` at the point of its axis nearest to `at`.
+
+    Both are in real units if there is a `Closure`, and otherwise shares of the profile's maximum.
+    """
+
+    factor: Factor
+    at: float
+    value: float
+    component: int
+    tolerance: float = 0.0
+
+    def __post_init__(self) -> None:
+        self._set(
+            factor=checked_factor(self.factor),
+            at=checked_number("The place of a known value", self.at),
+            value=checked_number("A known value", self.value),
+            component=checked_component(self.component),
+            tolerance=checked_number("The tolerance", self.tolerance, 0),
+        )
+
+    def applies_to(self, s: int) -> tuple[int, ...]:
+        return (self.component,)
+
+    def most_slack(self) -> float:
+        return 1e3 * max(abs(self.value), 1.0)
+
+    def conditions(self, context: Context) -> list[Condition]:
+        axis, rows = context.subspace.axis(self.factor), context.subspace.rows[self.factor]
+        if np.abs(axis - self.at).min() > np.diff(np.sort(axis)).max() / 2 * (1 + 1e-9):
+            raise AFSError(
+                f"The known value at {self.at:g} is off the axis, which runs from {axis.min():g} to "
+                f"{axis.max():g} ({context.subspace.axis_label(self.factor)})."
+            )
+        row = rows[:, [np.abs(axis - self.at).argmin()]]
+        low, high = self.value - self.tolerance, self.value + self.tolerance
+        if context.closure is not None:
+            return [_at_least(context, self.factor, row, low), _at_least(context, self.factor, -row, -high)]
+        if self.value > 1:
+            raise AFSError(
+                f"Without closure a known value is a share of the maximum, so it cannot be {self.value:g}."
+            )
+        above = Condition(FLOOR, 0.0, row - low * rows) if low > 0 else Condition(FLOOR, -low, row)
+        return [above, Condition(FLOOR, high, -row)]
+
+    def describe(self, names: Sequence[str] = ()) -> str:
+        return f"{subject(self.factor, self.component, names)} is {self.value:g} at {self.at:g}"
+
+
+def _at_least(context: Context, factor: Factor, rows: Array, bound: float) -> Condition:
+    """rows · t >= bound, with t in real units."""
+    subspace, closure = context.subspace, context.closure
+    assert closure is not None
+    if factor == "S":
+        return Condition(FLOOR, 0.0, rows - bound * closure[:, None])
+    total = float(np.mean(subspace.basis("C") @ closure))
+    return Condition(IN_UNITS, -bound / total, rows / total)

@@ -1,0 +1,137 @@
+"""A pure profile that is known: a measured reference, a row of the data, or a point of the AFS."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from afs.arrays import Array
+from afs.constraints.base import (
+    Constraint,
+    Context,
+    checked_component,
+    checked_factor,
+    checked_number,
+    name_of,
+)
+from afs.constraints.conditions import FLOOR, Condition
+from afs.dataset import Dataset
+from afs.errors import AFSError
+from afs.reduce.subspace import FACTOR_NAMES, Factor, Subspace
+
+_WORST_CONDITION = 50.0  # of the basis on the part of the axis that a reference covers
+
+
+@dataclass(frozen=True)
+class KnownProfile(Constraint):
+    """One component has this profile, at any positive scale.
+
+    The reference is projected on the data's subspace. The component's profile, scaled to fit, may differ
+    from that projection by `tolerance` of its maximum at each point.
+
+    Attributes:
+        values: One for each point of the data's axis, or of `axis` if that is given.
+        axis: The reference's own axis. It is interpolated, and may cover only a part of the data's.
+        component: Left out, it is the one that the reference fits.
+        label: Where the reference came from.
+    """
+
+    factor: Factor
+    values: ArrayLike = field(repr=False)
+    tolerance: float = 0.0
+    component: int | None = None
+    axis: ArrayLike | None = field(default=None, repr=False)
+    label: str = ""
+
+    def __post_init__(self) -> None:
+        values = _numbers("A known profile", self.values)
+        axis = None if self.axis is None else _numbers("The axis of a known profile", self.axis)
+        if axis is not None and len(axis) != len(values):
+            raise AFSError(f"A known profile has {len(values)} values, but its axis has {len(axis)}.")
+        self._set(
+            factor=checked_factor(self.factor),
+            values=values,
+            axis=axis,
+            tolerance=checked_number("The tolerance", self.tolerance, 0, 1),
+            component=None if self.component is None else checked_component(self.component),
+        )
+
+    def applies_to(self, s: int) -> tuple[int, ...]:
+        return () if self.component is None else (self.component,)
+
+    def on_axis(self, subspace: Subspace) -> Array:
+        """The reference at the data's own points; NaN where it does not reach."""
+        wanted, values = subspace.axis(self.factor), np.array(self.values)
+        if self.axis is None and len(values) != len(wanted):
+            raise AFSError(
+                f"A {FACTOR_NAMES[self.factor]} has {len(wanted)} values here, but the known one has "
+                f"{len(values)}. Give its axis, so that it can be interpolated."
+            )
+        if self.axis is None or np.array_equal(self.axis, wanted):
+            return values
+        axis, place = np.unique(np.array(self.axis), return_inverse=True)
+        means = np.bincount(place, values) / np.bincount(place)
+        reach = 1e-6 * np.ptp(axis)  # so that rounding in a file does not cost the last point
+        inside = (wanted >= axis[0] - reach) & (wanted <= axis[-1] + reach)
+        return np.where(inside, np.interp(wanted, axis, means), np.nan)
+
+    def projection(self, subspace: Subspace) -> tuple[Array, float]:
+        """Its whitened coefficients, of norm 1, and the share of its norm that they leave out."""
+        reference, wanted = self.on_axis(subspace), subspace.axis(self.factor)
+        covered = ~np.isnan(reference)
+        basis, values = subspace.rows[self.factor].T[covered], reference[covered]
+        if len(values) < subspace.s or np.linalg.cond(basis) > _WORST_CONDITION:
+            own = np.array(self.axis)
+            raise AFSError(
+                f"The known profile runs from {own.min():g} to {own.max():g}, too little of the data's "
+                f"{wanted.min():g} to {wanted.max():g} ({subspace.axis_label(self.factor)}) to place it. "
+                "Check its units, or crop the data to its range."
+            )
+        values = values / max(np.abs(values).max(), 1e-300)
+        coefficients = np.linalg.lstsq(basis, values)[0]
+        if not coefficients[0] > 1e-4 * np.linalg.norm(values):
+            raise AFSError("The known profile is zero, negative, or has nothing in common with the data.")
+        left_out = np.linalg.norm(values - basis @ coefficients) / np.linalg.norm(values)
+        return coefficients / np.linalg.norm(coefficients), float(left_out)
+
+    def conditions(self, context: Context) -> list[Condition]:
+        target, own = self.projection(context.subspace)[0], context.subspace.rows[self.factor]
+        profile = target @ own
+        if self.tolerance:
+            deviation = own - np.outer(target, profile)
+        else:
+            deviation = np.linalg.svd(target[None])[2][1:].T * profile.max()
+        allowed = self.tolerance * profile.max() * target[:, None]
+        return [
+            Condition(FLOOR, 0.0, np.c_[allowed + deviation, allowed - deviation, profile.max() * target])
+        ]
+
+    def describe(self, names: Sequence[str] = ()) -> str:
+        owner = "" if self.component is None else f" of {name_of(self.component, names)}"
+        return f"known {FACTOR_NAMES[self.factor]}{owner}{f' ({self.label})' * bool(self.label)}"
+
+
+def measured_profile(data: Dataset, factor: Factor, index: int, **settings: Any) -> KnownProfile:
+    """The constraint that one measured spectrum ("S"), or one channel's course ("C"), is pure."""
+    rows, axis, item = (
+        (data.values, data.column_axis, "spectrum")
+        if factor == "S"
+        else (data.values.T, data.row_axis, "channel")
+    )
+    if not 0 <= index < len(rows):
+        raise AFSError(f"There is no {item} {index + 1}: the data have {len(rows)}.")
+    return KnownProfile(factor, rows[index], axis=axis, **{"label": f"{item} {index + 1}", **settings})
+
+
+def _numbers(what: str, given: ArrayLike) -> tuple[float, ...]:
+    try:
+        values = np.squeeze(np.asarray(given, dtype=float))
+    except (TypeError, ValueError):
+        raise AFSError(f"{what} must be a list of numbers.") from None
+    if values.ndim != 1 or len(values) < 2:
+        raise AFSError(f"{what} must be one list of at least 2 numbers, but has the shape {values.shape}.")
+    if (bad := np.flatnonzero(~np.isfinite(values))).size:
+        raise AFSError(f"{what} must be finite, but value {bad[0] + 1} is {values[bad[0]]}.")
+    return tuple(values.tolist())

@@ -1,0 +1,100 @@
+"""The steps from a problem to its result: without constraints first, then with them."""
+
+from dataclasses import dataclass, replace
+
+from afs.caching import kept_on_first_argument
+from afs.errors import AFSError, UnboundedError
+from afs.factorization import Factorization
+from afs.feasible.constrained import solve, with_components
+from afs.feasible.diagnosis import conflicts_of
+from afs.feasible.method import Method
+from afs.feasible.problem import Problem
+from afs.feasible.published.solve import published_solution
+from afs.feasible.result import Result
+from afs.feasible.solution import Solution
+from afs.feasible.tolerance import most_positive
+from afs.progress import Listener, Progress, unheard
+from afs.reduce.subspace import Factor, Subspace
+
+_UNCONSTRAINED_SHARE = 0.4  # of the work, where there are constraints too
+_RECENT = 4  # unconstrained results kept for each subspace
+
+
+@dataclass(frozen=True)
+class Pipeline:
+    method: Method
+    chosen_eps: tuple[Factor, ...]
+    like: Factorization | None
+    progress: Listener
+
+    def run(self, problem: Problem) -> Result:
+        if not problem.constraints:
+            return self._unconstrained(problem, self.progress)
+        if self.method.name != "auto":
+            raise AFSError(
+                "The published methods know only nonnegativity. Cross-check without the constraints."
+            )
+        try:
+            before = self._recalled(replace(problem, constraints=()))
+        except UnboundedError:
+            before = None
+        return self._constrained(problem, before)
+
+    def _unconstrained(self, problem: Problem, progress: Listener, previews: bool = True) -> Result:
+        def assemble(solution: Solution) -> Result:
+            return Result(problem, solution.ordered(self.like, problem.classes), self.chosen_eps, self.method)
+
+        if self.method.name != "auto":
+            return assemble(published_solution(problem, self.method, progress))
+        found = solve(
+            problem, None, self.method.resolution, progress, assemble if previews else lambda _: None
+        )
+        if problem.subspace.s == 3 and found.homes(3) == (0, 0, 0):
+            # A ring has no middle, and a witness from the geometry touches its edge.
+            inside = most_positive(problem.subspace)
+            found = replace(found, reference=inside) if inside and problem.admits(inside) else found
+        result = assemble(found)
+        recent = _recent(problem.subspace)
+        recent[:] = [result, *recent[: _RECENT - 1]]
+        return result
+
+    def _recalled(self, problem: Problem) -> Result:
+        """Moving ω or a lock leaves the unconstrained result as it is."""
+        for known in tuple(_recent(problem.subspace)):
+            if (known.eps_c, known.eps_s, known.method) == (problem.eps_c, problem.eps_s, self.method):
+                reference = known.factorization
+                order = reference.order_for_display(self.like, problem.classes).tolist() if reference else []
+                if order == sorted(order):
+                    return known
+                return replace(known, solution=known.solution.ordered(self.like, problem.classes))
+        return self._unconstrained(problem, self._part(0, _UNCONSTRAINED_SHARE), previews=False)
+
+    def _constrained(self, problem: Problem, before: Result | None) -> Result:
+        homes = before.solution if before else None
+        problem = with_components(problem, homes)
+        classes = problem.classes
+        if before and before.empty:
+            return Result(problem, before.solution, self.chosen_eps, self.method, before)
+        separate = before is not None and len(set(before.solution.homes(len(classes)))) > 1
+        like = before.factorization if before and separate else self.like
+
+        def assemble(solution: Solution) -> Result:
+            return Result(problem, solution.ordered(like, classes), self.chosen_eps, self.method, before)
+
+        result = assemble(
+            solve(problem, homes, self.method.resolution, self._part(_UNCONSTRAINED_SHARE, 1), assemble)
+        )
+        if not result.empty:
+            return result
+        looking = Progress("Finding the constraint that empties the AFS", 0.9)
+        return replace(result, conflicts=conflicts_of(problem, homes, lambda: self.progress(looking)))
+
+    def _part(self, start: float, end: float) -> Listener:
+        if self.progress is unheard:
+            return unheard
+        return lambda now: self.progress(replace(now, fraction=start + (end - start) * now.fraction))
+
+
+@kept_on_first_argument
+def _recent(subspace: Subspace) -> list[Result]:
+    return []

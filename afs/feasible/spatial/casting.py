@@ -1,0 +1,85 @@
+"""Moves of pooled points along rays and between them. Each gives the members reached, or -1."""
+
+import numpy as np
+
+from afs.arrays import Array, Indices, homogeneous
+from afs.constraints.conditions import UNIMODAL
+from afs.feasible.problem import ROUNDING
+from afs.feasible.spatial.batch import Mask, Solver
+from afs.feasible.spatial.pool import Pool
+from afs.feasible.spatial.rules import SLOT_ORDER
+
+_PRECISION = 3e-5  # of a radius, whitened
+_GAP_PROBES = 7
+
+
+class RayCaster:
+    def __init__(self, solver: Solver, pool: Pool) -> None:
+        self._solver, self._pool = solver, pool
+
+    def radii(self, members: Indices) -> Array:
+        return np.linalg.norm(self._pool.points(members.ravel()), axis=1).reshape(members.shape)
+
+    def along(self, sources: Indices, directions: Array, ways: Array, limits: Array | None = None) -> Indices:
+        """Bring each point onto its ray, and as far out (+1) or in (-1) as it goes, or to its limit."""
+        pool, size = self._pool, directions.shape[1]
+        mirror = directions + np.where(directions[:, :1] < 0, -1, 1) * np.eye(size)[0]
+        mirror /= np.linalg.norm(mirror, axis=1, keepdims=True)
+        across = np.eye(size)[1:] - 2 * mirror[:, 1:, None] * mirror[:, None, :]
+        pins = np.pad(np.concatenate([across, -across], axis=1), [(0, 0), (0, 0), (1, 0)])
+        if limits is not None:
+            pins = np.concatenate([pins, (ways[:, None] * np.c_[limits, -directions])[:, None]], axis=1)
+        aims = ways[:, None] * directions
+        return self._added(
+            sources, *self._solver.support(pool.states(sources), pool.slots(sources), aims, _PRECISION, pins)
+        )
+
+    def turn(self, sources: Indices, directions: Array) -> tuple[Indices, Mask]:
+        """Turn each point towards a ray, at any radius, and say which reach it."""
+        pool = self._pool
+        start = pool.points(sources) / self.radii(sources)[:, None]
+        cosine = (start * directions).sum(axis=1, keepdims=True)
+        towards = directions - cosine * start
+        sine = np.maximum(np.linalg.norm(towards, axis=1, keepdims=True), 1e-12)
+        towards /= sine
+        walls = [np.cross(start, towards), np.cross(towards, start)] if pool.s == 4 else []
+        pins, objectives = (
+            np.pad(np.stack(rows, axis=1), [(0, 0), (0, 0), (1, 0)])
+            for rows in ([sine * start - cosine * towards, *walls], [towards * cosine / sine, start])
+        )
+        states, ok = self._solver.maximise(pool.states(sources), pool.slots(sources), objectives, 1e-3, pins)
+        share = np.einsum("mij,mj->im", objectives, states[np.arange(len(sources)), pool.slots(sources)])
+        return self._added(sources, states, ok), ok & (share[0] > 0.998 * share[1])
+
+    def split_at_gaps(self, ends: Indices, directions: Array) -> list[tuple[Indices, Indices]]:
+        """(rows, intervals) twice: all rays, then the far parts of those on which a step leapt a gap."""
+        low, high = self.radii(ends).T
+        probes = np.linspace(low, high, _GAP_PROBES + 2, axis=1)[:, 1:-1]
+        in_gap = self._has_two_peaks(ends[:, 0], probes[:, :, None] * directions[:, None])
+        rows = np.flatnonzero(in_gap.any(axis=1))
+        parts: list[tuple[Indices, Indices]] = [(np.arange(len(ends)), ends.copy()), (rows, ends[rows])]
+        if len(rows):
+            gap, outward = np.where(in_gap[rows], probes[rows], np.nan), np.ones(len(rows))
+            before = self.along(ends[rows, 0], directions[rows], outward, np.nanmin(gap, axis=1))
+            after = self.along(ends[rows, 1], directions[rows], -outward, np.nanmax(gap, axis=1))
+            parts[0][1][rows, 1] = np.where(before >= 0, before, ends[rows, 0])
+            parts[1][1][:, 0] = np.where(after >= 0, after, ends[rows, 1])
+        return parts[: 1 + bool(len(rows))]
+
+    def _has_two_peaks(self, members: Indices, points: Array) -> Mask:
+        """Of the conditions on a profile itself, only unimodality is far from convex."""
+        problem, slots = self._solver.problem, self._pool.slots(members)
+        broken = np.zeros(points.shape[:2], bool)
+        for slot in np.unique(slots):
+            factor = SLOT_ORDER[slot // self._pool.s]
+            for condition in problem.conditions[factor][slot % self._pool.s]:
+                if condition.kind == UNIMODAL and not condition.one_may_fail:
+                    coefficients = homogeneous(points[slots == slot]).reshape(-1, self._pool.s)
+                    excess = condition.excess(coefficients, coefficients @ problem.subspace.rows[factor])
+                    broken[slots == slot] |= excess.reshape(-1, _GAP_PROBES) > ROUNDING
+        return broken
+
+    def _added(self, sources: Indices, states: Array, ok: Mask) -> Indices:
+        members = np.full(len(sources), -1)
+        members[ok] = self._pool.add(states[ok], sources[ok])
+        return members
