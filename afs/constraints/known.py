@@ -20,7 +20,9 @@ from afs.constraints.conditions import FLOOR, Condition
 from afs.dataset import Dataset
 from afs.errors import AFSError
 from afs.reduce.subspace import FACTOR_NAMES, Factor, Subspace
+from afs.rounding import rounded_up
 
+_EXACT = 1e-6
 _WORST_CONDITION = 50.0  # of the basis on the part of the axis that a reference covers
 
 
@@ -33,6 +35,7 @@ class KnownProfile(Constraint):
 
     Attributes:
         values: One for each point of the data's axis, or of `axis` if that is given.
+        tolerance: Left out, it is the share of the reference that lies outside the subspace.
         axis: The reference's own axis. It is interpolated, and may cover only a part of the data's.
         component: Left out, it is the one that the reference fits.
         label: Where the reference came from.
@@ -40,7 +43,7 @@ class KnownProfile(Constraint):
 
     factor: Factor
     values: ArrayLike = field(repr=False)
-    tolerance: float = 0.0
+    tolerance: float | None = None
     component: int | None = None
     axis: ArrayLike | None = field(default=None, repr=False)
     label: str = ""
@@ -54,7 +57,9 @@ class KnownProfile(Constraint):
             factor=checked_factor(self.factor),
             values=values,
             axis=axis,
-            tolerance=checked_number("The tolerance", self.tolerance, 0, 1),
+            tolerance=None
+            if self.tolerance is None
+            else checked_number("The tolerance", self.tolerance, 0, 1),
             component=None if self.component is None else checked_component(self.component),
         )
 
@@ -96,14 +101,21 @@ class KnownProfile(Constraint):
         left_out = np.linalg.norm(values - basis @ coefficients) / np.linalg.norm(values)
         return coefficients / np.linalg.norm(coefficients), float(left_out)
 
+    def tolerance_in(self, subspace: Subspace) -> float:
+        if self.tolerance is not None:
+            return self.tolerance
+        left_out = self.projection(subspace)[1]
+        return rounded_up(left_out, 2) if left_out > _EXACT else 0.0
+
     def conditions(self, context: Context) -> list[Condition]:
+        tolerance = self.tolerance_in(context.subspace)
         target, own = self.projection(context.subspace)[0], context.subspace.rows[self.factor]
         profile = target @ own
-        if self.tolerance:
+        if tolerance:
             deviation = own - np.outer(target, profile)
         else:
             deviation = np.linalg.svd(target[None])[2][1:].T * profile.max()
-        allowed = self.tolerance * profile.max() * target[:, None]
+        allowed = tolerance * profile.max() * target[:, None]
         return [
             Condition(FLOOR, 0.0, np.c_[allowed + deviation, allowed - deviation, profile.max() * target])
         ]

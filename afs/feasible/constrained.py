@@ -48,11 +48,14 @@ def _is_exact(problem: Problem) -> bool:
 
 
 def with_components(problem: Problem, unconstrained: Solution | None) -> Problem:
-    """Give each known profile that names no component the one that it fits."""
-    constraints = problem.constraints
+    """Give each known profile the tolerance and the component that it fits, where it names none."""
+    constraints = tuple(
+        one.loosened(one.tolerance_in(problem.subspace)) if isinstance(one, KnownProfile) else one
+        for one in problem.constraints
+    )
     locks = {index: one for index, one in enumerate(constraints) if isinstance(one, KnownProfile)}
     if all(lock.component is not None for lock in locks.values()):
-        return problem
+        return replace(problem, constraints=constraints)
     if max(sum(lock.factor == factor for lock in locks.values()) for factor in "CS") > problem.subspace.s:
         raise AFSError(f"A factor cannot have more known profiles than its {problem.subspace.s} components.")
     choices = [list(enumerate(_candidates(problem, unconstrained, lock))) for lock in locks.values()]

@@ -69,8 +69,8 @@ class ReferenceFit:
 
 
 def conflicts_of(problem: Problem, unconstrained: Solution | None, check: Check) -> tuple[Conflict, ...]:
-    """Those whose loosening alone helps; failing that, those that nothing satisfies even on their own."""
-    indices, found = range(len(problem.constraints)), []
+    """Those whose loosening alone helps, or else those that fail even on their own; the newest first."""
+    indices, found = range(len(problem.constraints))[::-1], []
     for index in indices:
         if least := _least_slack(problem, unconstrained, index, check):
             nearest = _nearest(problem, unconstrained, index, least[1])
@@ -155,7 +155,7 @@ def _nearest(
         label=f"nearest feasible to {lock.label or 'the reference'}",
     )
     # On the very edge of the AFS, an exact lock can be lost to rounding.
-    trials = (nearest.loosened(max(lock.tolerance, least)) for least in (0.0, 1e-4))
+    trials = (nearest.loosened(max(lock.tolerance or 0.0, least)) for least in (0.0, 1e-4))
     return next(
         (one for one in trials if some_factorization(_with(problem, index, one), unconstrained)), None
     )

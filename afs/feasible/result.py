@@ -83,7 +83,7 @@ class Result:
 
     @property
     def constraints(self) -> tuple[Constraint, ...]:
-        """As given, except that every known profile has its component."""
+        """As given, except that every known profile has its component and its tolerance."""
         return self.problem.constraints
 
     @property

@@ -2,7 +2,9 @@
 
 import sys
 
+from tests.benchmarks.constrained import constrained
 from tests.benchmarks.plane import large, plane
+from tests.benchmarks.published import published
 from tests.benchmarks.space import space
 from tests.benchmarks.timing import row, yardstick
 
@@ -18,7 +20,7 @@ def page():
     )
 
 
-GROUPS = {group.__name__: group for group in (plane, large, space, page)}
+GROUPS = {group.__name__: group for group in (plane, large, space, constrained, published, page)}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(GROUPS):

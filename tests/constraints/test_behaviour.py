@@ -99,7 +99,7 @@ def test_the_smallest_omega_is_offered(example):
 
 def test_two_impossible_constraints_are_both_named():
     result = solved(afs.Absent("C", (0, 30), 0, 0.1), afs.Absent("S", (300, 600), 1, 0.1))
-    assert [(one.index, one.suffices) for one in result.conflicts] == [(0, False), (1, False)]
+    assert [(one.index, one.suffices) for one in result.conflicts] == [(1, False), (0, False)]
 
 
 def test_a_constraint_means_the_component_of_its_own_segment():

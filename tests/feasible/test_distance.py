@@ -23,7 +23,7 @@ def result_of(s):
 def side_of(*pieces, s=None, factor="S"):
     side = result_of(s or pieces[0].points.shape[1] + 1).side(factor)
     unit = side.problem.subspace.unit(factor)
-    return replace(side, segments=tuple(Segment.of(piece, side.basis, unit, (0,)) for piece in pieces))
+    return replace(side, segments=tuple(Segment.of(piece, side.basis, unit) for piece in pieces))
 
 
 def interval(low, high):
