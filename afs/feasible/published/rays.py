@@ -75,8 +75,12 @@ def refine(test: FeasibilityTest, near: Array, neighbours: Indices, precision: f
         radii = np.where(hit, np.linalg.norm(near[:, 0], axis=1), np.inf)
         sources = neighbours[every, np.argsort(radii[neighbours], axis=1)[:, done - 1]] if done else every
         rays = np.flatnonzero(hit & hit[sources])
-        deeper = test(near[rays, 0] * (1 - precision / radii[rays, None]), near[sources[rays]])
-        near[rays[found(deeper)]] = inner_ends(test, deeper[found(deeper)], precision)
+        starts = near[sources[rays]]
+        while len(rays):  # the new bisection can stop early too
+            ends = near[rays, 0]
+            deeper = test(ends * (1 - precision / np.linalg.norm(ends, axis=1, keepdims=True)), starts)
+            rays = rays[found(deeper)]
+            near[rays] = starts = inner_ends(test, deeper[found(deeper)], precision)
         report((done + 1) / rounds)
 
 
