@@ -10,8 +10,10 @@ from pathlib import Path
 from typing import Any
 
 import afs
+from afs.constraints.text import KINDS, parse_constraint
 from afs.examples import EXAMPLES, load_example
 from afs.feasible.method import FEASIBILITY_TESTS, METHODS
+from afs.feasible.scaling import norm_vector
 from afs.io.export import csv_tables
 from afs.progress import Progress
 from dashboard.report import as_json, as_text
@@ -106,7 +108,20 @@ def _add_settings(command: argparse.ArgumentParser) -> None:
             metavar=("FROM", "TO"),
             help=f"keep the {items} in this axis range",
         )
-    add("--scaling", choices=("maximum", "sum", "singular"), default="maximum", help="of the written bands")
+    add(
+        "--constraint",
+        action="append",
+        default=[],
+        metavar="TEXT",
+        help=f'what you know, such as "unimodal C omega=0.02"; repeatable, with {", ".join(KINDS)}',
+    )
+    add("--names", type=_names, default=(), metavar="A,B,C", help="of the components, in their order")
+    add(
+        "--scaling",
+        choices=("maximum", "sum", "singular", "real"),
+        default="maximum",
+        help="of the written bands; real needs closure, and its concentration bands are approximate",
+    )
 
 
 def _add_method(command: argparse.ArgumentParser) -> None:
@@ -126,6 +141,13 @@ def _add_method(command: argparse.ArgumentParser) -> None:
         metavar="P",
         help="to which a published method locates the boundary (%(default)g)",
     )
+
+
+def _names(text: str) -> tuple[str, ...]:
+    names = tuple(name.strip() for name in text.split(","))
+    if not all(names) or len(set(names)) < len(names):
+        raise argparse.ArgumentTypeError(f"names must differ and not be empty, unlike {text!r}")
+    return names
 
 
 def _port(text: str) -> int:
@@ -161,21 +183,30 @@ def _compute(options: argparse.Namespace) -> None:
         data, components = example.data, example.n_components if components is None else components
     else:
         data = afs.read(options.file, **_read_options(options))
+    names, scaling = options.names, options.scaling
+    constraints = [parse_constraint(text, data, names) for text in options.constraint]
     with terminal_progress() as progress:
         result = afs.compute(
             data.crop(options.rows, options.columns),
             components,
             options.eps if options.eps_c is None else options.eps_c,
             options.eps if options.eps_s is None else options.eps_s,
+            constraints=constraints,
             method=method,
             progress=progress,
         )
+        if len(names) > result.n_components:
+            raise afs.AFSError(f"There are {len(names)} names for {result.n_components} components.")
+        if scaling == "real":
+            norm_vector(result.spectra, "real")  # says why, if there are no real units
         progress(Progress("Finding the signal contributions", 1.0))
         report = (
-            json.dumps(as_json(result, options.scaling), allow_nan=False) if options.json else as_text(result)
+            json.dumps(as_json(result, scaling, names), allow_nan=False)
+            if options.json
+            else as_text(result, names)
         )
     if options.out:
-        _write(options.out, csv_tables(result, scaling=options.scaling))
+        _write(options.out, csv_tables(result, scaling=scaling, names=names))
     print(report)
 
 

@@ -1,8 +1,9 @@
-"""A published method's answer to the very problem that a result answers."""
+"""A published method's answer to the problem that a result answers, less its constraints."""
 
 import math
 from dataclasses import dataclass
 
+from afs.errors import AFSError
 from afs.feasible.compute import compute
 from afs.feasible.distance import hausdorff
 from afs.feasible.method import METHODS, Method
@@ -22,6 +23,8 @@ class CrossCheck:
     @property
     def summary(self) -> str:
         start = f"Cross-check by {METHODS[self.other.method.name].lower()}:"
+        if self.main.constraints:
+            start = f"{start[:-1]}, which knows no constraints, against the grey outline without them:"
         if not all(map(math.isfinite, self.distances.values())):
             return f"{start} only one of the two methods found anything feasible."
         return (
@@ -31,17 +34,20 @@ class CrossCheck:
 
 
 def cross_check(main: Result, method: Method, progress: Listener) -> CrossCheck:
+    plain = main.unconstrained if main.constraints else main
+    if plain is None:
+        raise AFSError("The published methods know no constraints, and without them this AFS is unbounded.")
     other = compute(
         main.problem.subspace.data,
         main.n_components,
         main.eps_c,
         main.eps_s,
         method=method,
-        order_like=main.factorization,
+        order_like=plain.factorization,
         progress=progress,
     )
     distances = {}
     for factor in FACTORS:
         progress(Progress("Measuring the distance", 1.0))
-        distances[factor] = hausdorff(main.side(factor), other.side(factor), whitened=True)
+        distances[factor] = hausdorff(plain.side(factor), other.side(factor), whitened=True)
     return CrossCheck(main, other, distances)

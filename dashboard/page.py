@@ -11,9 +11,12 @@ from dashboard.controls.crop import crop_controls
 from dashboard.controls.cross_check import cross_check_controls
 from dashboard.controls.display import display_controls
 from dashboard.controls.downloads import download_controls
+from dashboard.controls.entries import entry_controls
+from dashboard.controls.knowledge import KnowledgeControls
 from dashboard.controls.model import ToleranceControls, component_controls
+from dashboard.controls.names import name_controls
 from dashboard.controls.source import source_controls
-from dashboard.controls.view import view_control
+from dashboard.controls.view import colour_controls, view_control
 from dashboard.jobs import SessionLoop
 from dashboard.scripts import script
 from dashboard.sources import FIRST_EXAMPLE, Loaded, Source
@@ -59,8 +62,12 @@ def _sidebar(store: Store) -> pn.Column:
         component_controls(store),
         ToleranceControls(store).panel,
         view_control(store),
+        KnowledgeControls(store).panel,
+        name_controls(store),
         crop_controls(store),
         display_controls(store),
+        colour_controls(store),
+        entry_controls(store),
         contribution_controls(store),
         cross_check_controls(store),
         download_controls(store),

@@ -19,9 +19,11 @@ def factorization_at(result: Result, factor: Factor, point: ArrayLike) -> Factor
     found = side.witness(point)
     if found is None or result.factorization is None:
         raise AFSError("No feasible factorization was found for that point. Try one beside it.")
-    found = found.reordered(found.order_like(result.factorization))
+    classes = result.problem.classes
+    found = found.reordered(found.order_like(result.factorization, classes))
     gaps = _TIE * (1 - np.eye(result.n_components))
     for component, row in enumerate(gaps):
         own = np.concatenate([pickable(one) for one in side.segments if component in one.components])
         row += cdist(found.points(factor), own).min(axis=1)
+    gaps[np.not_equal.outer(classes, classes)] = np.inf  # a profile stays under its own constraints
     return found.reordered(linear_sum_assignment(gaps)[1])

@@ -20,11 +20,13 @@ from dashboard.errand import TICK, Errand, explain, progress_of
 from dashboard.frames.frame import Frame, build_frame
 from dashboard.frames.scales import Axes, Display
 from dashboard.jobs import Loop, Runner
+from dashboard.knowledge import Inapplicable, Knowledge, check_applicable
 from dashboard.picking import factorization_at
 from dashboard.sources import Loaded, Source
 
 # The settings of an Analysis that change the picture but not the result.
-_LOOKS = {"norm", "scaling", "weights_c", "weights_s", "picked"}
+_LOOKS = {"norm", "scaling", "weights_c", "weights_s", "picked", "component_names"}
+_LOOKS |= {"normalisation", "fix_first", "fix_last"}
 
 
 class Store(param.Parameterized):
@@ -37,6 +39,7 @@ class Store(param.Parameterized):
     frame = param.Parameter(doc="The last result, ready to draw; it may be a coarse one.")
     result = param.Parameter(doc="The final result of the present settings, or None until there is one.")
     axes = param.Parameter(doc="The projection chosen for s > 3, or None for the best view.")
+    colour_by = param.String(doc="The key in `MAPS` of the property that colours the AFS, if any.")
     no_space = param.Boolean(doc="Whether the browser has turned out unable to draw in 3-D.")
     waiting = param.Parameter(doc="The `Progress` of work that has kept the user waiting, or None.")
     read_error = param.String(doc="Why the source could not be read.")
@@ -46,6 +49,7 @@ class Store(param.Parameterized):
     def __init__(self, loop: Loop) -> None:
         super().__init__()
         self.loop, self.analysis = loop, Analysis()
+        self.knowledge = Knowledge(self.analysis)
         self._reader, self._solver = Runner(loop), Runner(loop)
         self._painter, self._picker = Runner(loop), Runner(loop)
         self.cross_check, self.contributions = Errand(loop), Errand(loop)
@@ -57,7 +61,7 @@ class Store(param.Parameterized):
         self._wait = 0  # numbers the waits, so that the timer of an earlier one does nothing
         settings = [name for name in self.analysis.param if name != "name"]
         self.analysis.param.watch(self._changed, settings)
-        self.param.watch(lambda *_: self._redraw(), ["axes", "no_space"])
+        self.param.watch(lambda *_: self._redraw(), ["axes", "no_space", "colour_by"])
         self.param.watch(lambda _: self._drop_errands(), "result")
         self.cross_check.param.watch(lambda _: self._redraw(), "outcome")
 
@@ -98,7 +102,8 @@ class Store(param.Parameterized):
             lambda _: loaded or source.load(options), self.guarded(partial(self._use, source)), self._unread
         )
 
-    def refresh(self) -> None:
+    def refresh(self, known: Result | None = None) -> None:
+        """Solve and draw, or only draw if the result of the present settings is `known`."""
         self.complaint = ""
         if self.loaded is None:
             return
@@ -108,7 +113,7 @@ class Store(param.Parameterized):
         if self.coarse:
             self.coarse = False
             self.waiting = Progress("Computing", 0.0)
-        work = partial(self._solve, self.loaded, self._solves)
+        work = partial(self._solve, self.loaded, self._solves, known)
         self._solver.submit(
             work, self._show_final, self._unsolved, partial(self._show_meanwhile, self.loaded)
         )
@@ -120,11 +125,14 @@ class Store(param.Parameterized):
     def pick_point(self, factor: Factor, point: ArrayLike) -> None:
         """Make current a feasible factorization that has this point, once one is found."""
         result = self.frame.result
-        self._picker.submit(
-            lambda _: factorization_at(result, factor, point),
+        self.in_background(
+            lambda: factorization_at(result, factor, point),
             lambda found: self.analysis.param.update(picked=found),
-            self._complain,
         )
+
+    def in_background(self, work: Callable[[], Any], done: Callable[[Any], None]) -> None:
+        """Short work for a click or a drop. A change of the settings calls it off."""
+        self._picker.submit(lambda _: work(), self.guarded(done), self._complain)
 
     def cropped(self) -> Dataset:
         """For worker threads, which must all get the same object since results are cached on it."""
@@ -148,7 +156,7 @@ class Store(param.Parameterized):
     def _redraw(self) -> None:
         """Show a change of looks. Long work goes on meanwhile, and its preview is drawn again."""
         if not self.coarse:
-            self.refresh()
+            self.refresh(self.result)
             return
         self.complaint, self._repainted = "", True
         loaded, result = self.loaded, self.frame.result
@@ -163,28 +171,36 @@ class Store(param.Parameterized):
 
     def _use(self, source: Source, loaded: Loaded) -> None:
         settings = dict.fromkeys(("row_range", "column_range", "weights_c", "weights_s", "picked"))
-        if source != self._loaded_from:
+        other = source != self._loaded_from
+        if other:
             s = loaded.example and loaded.example.n_components
             settings.update(n_components=s, eps_c=None, eps_s=None)
+            settings.update(component_names=[], fix_first=False, fix_last=False)
             with param.discard_events(self):  # the new data are about to be drawn anyway
                 self.axes = None
         self._loaded_from = source
         with param.parameterized.batch_call_watchers(self):
             self.param.update(loaded=loaded, reading=loaded.data.reading, solve_error="")
-            self.analysis.param.update(data=loaded.data, **settings)
+            with param.parameterized.batch_call_watchers(self.analysis):
+                self.analysis.param.update(data=loaded.data, **settings)
+                if other:
+                    self.knowledge.clear()
         if not self._solver.busy:
             self.refresh()
 
     def _unread(self, error: Exception) -> None:
         self._settle(read_error=explain(error), reading=getattr(error, "reading", None) or self.reading)
 
-    def _solve(self, loaded: Loaded, solve: int, progress: Listener) -> Frame:
+    def _solve(self, loaded: Loaded, solve: int, known: Result | None, progress: Listener) -> Frame:
         """Runs on a thread. A setting that changes while it is read here also overtakes this job."""
+        if known is not None:
+            return self._frame_of(loaded, known)
         with self._crop_lock:
             request = self.analysis.request
         if request.n_components is None:
             progress(Progress("Decomposing the data", 0.0))
             request = replace(request, n_components=suggested_components(request.data))
+        check_applicable(request)
 
         def listen(now: Progress) -> None:
             progress(now)
@@ -196,9 +212,10 @@ class Store(param.Parameterized):
     def _frame_of(self, loaded: Loaded, result: Result) -> Frame:
         analysis = self.analysis
         weights = {factor: analysis.weights(factor) for factor in FACTORS}
-        display = Display(analysis.norm, analysis.scaling, weights, self.axes_for(result.n_components))
-        current = analysis.factorization_in(result)
-        return build_frame(result, current, display, loaded.example, self.cross_check.outcome)
+        axes = self.axes_for(result.n_components)
+        display = Display(analysis.norm, analysis.scaling, weights, axes, self.colour_by)
+        current, names = analysis.factorization_in(result), analysis.component_names
+        return build_frame(result, current, display, loaded.example, self.cross_check.outcome, names)
 
     def _show_preview(self, solve: int, progress: Progress, frame: Frame) -> None:
         if solve == self._solves and self._solver.busy:
@@ -213,11 +230,13 @@ class Store(param.Parameterized):
 
     def _show_final(self, frame: Frame) -> None:
         self.coarse = False
+        self.knowledge.fault = None
         self._show(frame)
         if self.result is not frame.result:
+            self.knowledge.adopt(frame.result)
             self.result = frame.result
         if self._repainted:  # perhaps after this frame was drawn
-            self.refresh()
+            self.refresh(self.result)
 
     def _show(self, frame: Frame) -> None:
         self._settle(frame=frame, solve_error="")
@@ -229,6 +248,7 @@ class Store(param.Parameterized):
 
     def _unsolved(self, error: Exception) -> None:
         self.coarse = False
+        self.knowledge.fault = error if isinstance(error, Inapplicable) else None
         self._settle(solve_error=explain(error))
 
     def _settle(self, **outcome: Any) -> None:

@@ -16,6 +16,8 @@ HOVER = "#5B2A86"
 CHECK = "#7A0043"
 OUTER_FILL, OUTER_LINE = "#EDF0F3", "#6B7682"
 INNER_FILL, INNER_LINE = "#CED5DC", "#A3ADB8"
+BEFORE = "#8792A0"
+SLACK_WORDS = {"omega": "ω", "tolerance": "tolerance", "limit": "limit"}
 AFS_NAMES = {"C": "Concentration AFS", "S": "Spectral AFS"}
 
 

@@ -52,7 +52,7 @@ class _Controls:
             description="How closely the boundary is located, in the whitened coordinates of the distances.",
             **_FIELD,
         )
-        tip = "Run this method in the background, for the present data, s and ε."
+        tip = "Run this method in the background, for the present data, s and ε, without constraints."
         self._run = button(store, "Run", tip, self._start, "primary", **_FIELD)
         tip = "Stop the cross-check, or take it off the plots."
         self._stop = button(store, "Remove", tip, errand.drop, "light", **_FIELD)
@@ -108,7 +108,7 @@ def _checked(
 
 
 def _report(check: CrossCheck) -> str:
-    notes = [note for note in check.other.notes if note not in check.main.notes]
+    notes = [note for note in check.other.notes if note not in (check.main.unconstrained or check.main).notes]
     if check.main.n_components > 4:
         notes.append("Two clouds of points are compared, so the distance also shows how sparse they are.")
     return style.with_subscripts(check.summary) + style.small_print(" ".join(notes))

@@ -60,7 +60,9 @@ def download_controls(store: Store) -> pn.Card:
 def export(frame: Frame, name: str) -> bytes:
     if not frame.result.final:
         raise AFSError("The result is still coarse. Save it once it is final.")
-    tables = csv_tables(frame.result, frame.current, frame.display.scaling, frame.display.weights)
+    tables = csv_tables(
+        frame.result, frame.current, frame.display.scaling, frame.display.weights, frame.names
+    )
     if name == ARCHIVE:
         content = io.BytesIO()
         with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:

@@ -10,8 +10,7 @@ from afs.errors import AFSError
 from afs.feasible.problem import MAX_COMPONENTS
 from afs.feasible.result import Result
 from afs.reduce.subspace import FACTORS, Factor
-from dashboard import style
-from dashboard.controls.widgets import WIDE, Inputs, button, heading, parse_number, tooltip
+from dashboard.controls.widgets import WIDE, Inputs, button, heading, live_slider, parse_share, tooltip
 from dashboard.store import Store
 
 # The slider's stops: 0, then evenly on a log scale in round numbers from 0.00001 to 0.3.
@@ -92,20 +91,13 @@ class ToleranceControls:
 
     def _control(self, factor: Factor) -> pn.Column:
         setting = _SETTINGS[factor]
-        # Bokeh's own slider reports at once; Panel's would first wait 50 ms.
-        slider = self._sliders[factor] = Slider(
+        slider = self._sliders[factor] = live_slider(
+            self._inputs,
+            lambda stop: self._set(factor, EPS_STOPS[round(stop)]),
             name=setting,
-            start=0,
             end=len(EPS_STOPS) - 1,
-            value=0,
-            show_value=False,
-            tooltips=False,
-            bar_color=style.COLOURS[0],
-            sizing_mode="stretch_width",
             margin=(0, 16),
         )
-        slide = self._inputs.listener(lambda stop: self._set(factor, EPS_STOPS[round(stop)]))
-        slider.on_change("value", lambda attr, old, new: slide(new))
         entry = self._entries[factor] = pn.widgets.TextInput(
             placeholder="auto", width=105, margin=(6, 10, 0, 0), css_classes=[setting]
         )
@@ -133,17 +125,18 @@ class ToleranceControls:
         self._automatic.disabled = all(eps is None for eps in given.values())
         with self._inputs.showing():
             for factor, eps in given.items():
-                text = "" if eps is None else f"{eps:.12g}"
+                # The automatic value is only a placeholder, so that a frame never overwrites what is typed.
+                text, automatic = "" if eps is None else f"{eps:.12g}", "auto"
                 if eps is None and result is not None and factor in result.chosen_eps:
                     eps = result.problem.eps(factor)
-                    text = f"auto {eps:g}"
-                self._entries[factor].value = text
+                    automatic = f"auto {eps:g}"
+                self._entries[factor].param.update(value=text, placeholder=automatic)
                 if eps is not None:
                     self._sliders[factor].value = nearest_stop(eps)
 
 
 def _parse_eps(text: str, name: str) -> float:
-    eps = parse_number(text.removesuffix("%"), name) / (100 if text.endswith("%") else 1)
+    eps = parse_share(text, name)
     if not 0 <= eps < 1:
         raise AFSError(f"{name} is a share of a profile's maximum, from 0 to below 1, not {text}.")
     return eps

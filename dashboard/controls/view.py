@@ -1,10 +1,11 @@
-"""For four and more components: the 3-D view, or which projection to look at."""
+"""How the AFS is looked at: in 3-D or in which projection, and coloured by what."""
 
 from itertools import combinations
 
 import panel as pn
 
-from dashboard.controls.widgets import WIDE, Inputs
+from afs.feasible.maps import MAPS
+from dashboard.controls.widgets import WIDE, Inputs, lazy_fold
 from dashboard.frames.scales import Axes
 from dashboard.store import Store
 
@@ -31,6 +32,20 @@ def view_control(store: Store) -> pn.widgets.Select:
     inputs.on(menu, lambda label: store.param.update(axes=views[label]))
     store.param.watch(show, "frame")
     return menu
+
+
+def colour_controls(store: Store) -> pn.Card:
+    def menu() -> pn.widgets.Select:
+        return pn.widgets.Select.from_param(
+            store.param.colour_by,
+            label="Property",
+            options={"Nothing: only the components": "", **{title: name for name, title in MAPS.items()}},
+            description="Cover the AFS with dots that show this property of the profile at each place.",
+            css_classes=["colour-by"],
+            **WIDE,
+        )
+
+    return lazy_fold("Colour the AFS by", lambda _: [menu()])
 
 
 def _label(axes: tuple[int, ...]) -> str:

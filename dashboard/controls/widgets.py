@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import panel as pn
+from bokeh.models import Slider
 from panel.viewable import Viewable
 
 from afs.errors import AFSError
@@ -58,6 +59,19 @@ def button(
     return widget
 
 
+def live_slider(
+    inputs: Inputs, move: Callable[[float], None], release: Callable[[], None] | None = None, **options: Any
+) -> Slider:
+    """Bokeh's own slider reports at once; Panel's would first wait 50 ms."""
+    plain = {"start": 0, "end": 1, "value": 0, "show_value": False, "bar_color": style.COLOURS[0]}
+    slider = Slider(tooltips=False, sizing_mode="stretch_width", **(plain | options))
+    hear = inputs.listener(move)
+    slider.on_change("value", lambda attr, old, new: hear(new))
+    if release is not None:
+        slider.on_change("value_throttled", lambda attr, old, new: release())
+    return slider
+
+
 def tooltip(tip: str) -> Viewable:
     """For the widgets that have no place for one."""
     return pn.widgets.TooltipIcon(value=tip, margin=0, align="center")
@@ -94,6 +108,12 @@ def lazy_fold(title: str, build: Callable[[pn.Card], list[Viewable]]) -> pn.Card
 
     card.param.watch(fill, "collapsed")
     return card
+
+
+def parse_share(text: str, what: str) -> float:
+    """A typed number, or a percentage."""
+    text = text.strip()
+    return parse_number(text.removesuffix("%"), what) / (100 if text.endswith("%") else 1)
 
 
 def parse_number(text: str, what: str) -> float:

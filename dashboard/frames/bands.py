@@ -11,6 +11,7 @@ from afs.feasible.scaling import scaled_band
 from afs.feasible.side import Side
 from afs.reduce.subspace import Factor, Subspace
 from dashboard.frames.curves import Columns, axis_of, curve, joined, path_columns
+from dashboard.frames.known import window_columns
 from dashboard.frames.scales import Display
 from dashboard.frames.truth import Truth
 from dashboard.style import colour_of
@@ -18,7 +19,11 @@ from dashboard.style import colour_of
 FAN_PROFILES = 5  # for each component of a segment
 
 
-def band_layers(side: Side, display: Display, truth: Truth | None, check: Side | None) -> dict[str, Columns]:
+def band_layers(
+    side: Side, display: Display, truth: Truth | None, check: Side | None, before: Side | None
+) -> dict[str, Columns]:
+    if display.scaling == "real":  # without the constraints there are no real units
+        check = before = None
     axis, weights = axis_of(side.problem.subspace, side.factor), display.weights[side.factor]
 
     def outlines(of: Side) -> list[Array]:
@@ -31,10 +36,14 @@ def band_layers(side: Side, display: Display, truth: Truth | None, check: Side |
     if truth is not None:
         profiles, vector = truth.profiles[side.factor], display.scaling_vector(side)
         scale = profiles.max(axis=0) if vector is None else truth.coefficients[side.factor] @ vector
+        if display.in_amounts(side):
+            scale = 1 / (truth.coefficients["S"] @ np.asarray(side.problem.closure))
         true = [joined(curve(axis, profile) for profile in (profiles / scale).T)]
     return {
         "bands": path_columns(outlines(side), colour=colours),
         "check_bands": path_columns(outlines(check) if check else []),
+        "bands_before": path_columns(outlines(before) if before else []),
+        "windows": window_columns(side.problem, side.factor),
         "true_profiles": path_columns(true),
         "basis": _basis_columns(side.problem.subspace, side.factor),
     }

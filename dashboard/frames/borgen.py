@@ -14,7 +14,9 @@ TINY = 0.015  # of the plot's extent; a smaller segment also gets a marker
 _OUTER_BAR, _INNER_BAR = 1.0, 0.8  # half heights
 
 
-def borgen_layers(side: Side, norm: Array, truth: Truth | None, check: Side | None) -> dict[str, Columns]:
+def borgen_layers(
+    side: Side, norm: Array, truth: Truth | None, check: Side | None, before: Side | None
+) -> dict[str, Columns]:
     outer = joined(_ring(displayed(ring, norm), _OUTER_BAR) for ring in side.outer)
     inner = displayed(side.inner, norm)
     # Part of it would lie beyond the horizon of this norm, and the rest is not its shape.
@@ -22,6 +24,7 @@ def borgen_layers(side: Side, norm: Array, truth: Truth | None, check: Side | No
     shapes = [_shape(segment, norm) for segment in side.segments]
     colours = [style.colour_of(segment.components) for segment in side.segments]
     trace = _trace(side, norm)
+    earlier = [_shape(segment, norm) for segment in (before.segments if before else ())]
     extent = extent_of([outer, *shapes] if shapes else [outer, trace])
     if side.basis.shape[1] == 2:
         extent[:, 1] = -1.4 * _OUTER_BAR, 1.4 * _OUTER_BAR
@@ -44,6 +47,7 @@ def borgen_layers(side: Side, norm: Array, truth: Truth | None, check: Side | No
             line=[style.OUTER_LINE, style.INNER_LINE],
         ),
         "segments": path_columns(shapes, colour=colours, width=widths, alpha=[0.5] * len(shapes)),
+        "before": path_columns(earlier),
         "dots": point_columns(nothing) | {"colour": []},
         "marks": point_columns(marks) | {"colour": [colours[index] for index in tiny]},
         "trace": point_columns(trace),

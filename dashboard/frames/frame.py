@@ -1,12 +1,16 @@
 """Everything that the Ambiguity tab draws, prepared on a worker thread."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 from afs.caching import kept_on_first_argument
 from afs.dataset import Dataset
+from afs.errors import AFSError
 from afs.examples import Example
 from afs.factorization import Factorization
+from afs.feasible.diagnosis import ReferenceFit
+from afs.feasible.maps import MAPS
 from afs.feasible.problem import MAX_COMPONENTS, ROUNDING
 from afs.feasible.result import Result
 from afs.feasible.verdict import Verdict
@@ -17,13 +21,19 @@ from dashboard.cross_check import CrossCheck
 from dashboard.frames.bands import band_layers, fans
 from dashboard.frames.borgen import borgen_layers
 from dashboard.frames.curves import MAX_CURVE_POINTS, Columns, axis_of
+from dashboard.frames.known import complementary_planes, lock_layers, rules
+from dashboard.frames.maps import map_layers
 from dashboard.frames.projection import projection_layers
-from dashboard.frames.scales import Axes, Display
+from dashboard.frames.scales import Display
 from dashboard.frames.space import pieces, space_layers
 from dashboard.frames.truth import matched_truth
 
 _COORDINATES = {"C": "y", "S": "x"}
 _CUT_CORNERS = "The surfaces cut off corners between rays, so a feasible point can lie just outside them."
+_REAL_UNITS = (
+    "In real units the concentration bands are approximate (a local solver finds them, so they may be "
+    "wider), and there are no unconstrained bands to outline."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +44,7 @@ class Frame:
         current: The factorization that is drawn as a triangle.
         names: Of the components.
         overlay: A published method's result for the same problem.
+        references: How the known profiles fit the data; none for a coarse result.
         remedy: The smallest ε that works, if nothing is feasible and one does.
         layers: For each factor, the data of its plots' sources by name.
         scene: What js/interaction.js needs to draw and judge a factorization by itself.
@@ -47,6 +58,7 @@ class Frame:
     overlay: Result | None
     verdicts: tuple[Verdict, ...]
     notes: tuple[str, ...]
+    references: tuple[ReferenceFit, ...]
     remedy: float | None
     layers: dict[Factor, dict[str, Columns]]
     scene: dict[str, Any]
@@ -58,10 +70,12 @@ def build_frame(
     display: Display,
     example: Example | None = None,
     check: CrossCheck | None = None,
+    given_names: Sequence[str] = (),
 ) -> Frame:
     s, subspace = result.n_components, result.problem.subspace
     truth = matched_truth(example, result)
-    names = truth.names if truth else tuple(f"Component {index + 1}" for index in range(s))
+    names = _names(result, example, given_names)
+    display, scale_notes = _possible(display, result)
     layers: dict[Factor, dict[str, Columns]] = {}
     sides = {}
     overlay = check.other if check and check.main is result else None
@@ -69,19 +83,27 @@ def build_frame(
         side = result.side(factor)
         norm, scaling = display.norm_vector(side), display.scaling_vector(side)
         checked = overlay.side(factor) if overlay else None
-        layers[factor] = band_layers(side, display, truth, checked) | space_layers(side, truth, checked)
+        before = result.unconstrained.side(factor) if result.unconstrained else None
+        beside = truth, checked, before
+        own = band_layers(side, display, *beside) | space_layers(side, *beside)
         if s <= 3:
-            layers[factor] |= borgen_layers(side, norm, truth, checked)
+            own |= borgen_layers(side, norm, *beside)
         elif display.axes:
-            layers[factor] |= projection_layers(side, norm, display.axes, truth, checked)
+            own |= projection_layers(side, norm, display.axes, *beside)
+        if display.axes:
+            own |= lock_layers(result.problem, factor, norm, display.axes, own["extent"])
+        layers[factor] = own | map_layers(side, display, result.final)
         sides[factor] = {
             "eps": result.problem.eps(factor),
             "tilt": (norm[1:] / norm[0]).tolist(),
             "scaling": None if scaling is None else scaling.tolist(),
             "descending": axis_of(subspace, factor).descending,
-            "fans": fans(side),
+            "inAmounts": display.in_amounts(side),
+            "fans": [] if display.in_amounts(side) else fans(side),
+            "rules": rules(result.problem, factor, names),
+            "planes": complementary_planes(result, factor, norm),
             "pieces": pieces(side),
-            "title": _title(result, factor, display.axes),
+            "title": _title(result, factor, display),
             "coordinates": [_COORDINATES[factor] + index for index in "₁₂₃₄₅₆₇"],
         }
     scene = {
@@ -90,30 +112,63 @@ def build_frame(
         "axes": display.axes,
         "sides": sides,
         "points": current and current.points("S").tolist(),
-        "names": names,
+        "closure": None if result.problem.closure is None else result.problem.closure.tolist(),
+        "names": [style.plain_label(name) for name in names],
         "colours": style.COLOURS[:s],
         "ink": style.INK,
         "faintInk": style.FAINT_INK,
         "checkInk": style.CHECK,
+        "beforeInk": style.BEFORE,
         "alarm": style.ALARM,
         "rounding": ROUNDING,
         "maxCurvePoints": MAX_CURVE_POINTS,
     }
-    notes = result.notes + _rank_notes(subspace.data)
+    notes = result.notes_with(names) + scale_notes + _rank_notes(subspace.data)
     if any(len(segment.faces) for segment in result.spectra.segments) and result.final:
         notes += (_CUT_CORNERS,)
     if check and overlay:
         notes += (check.summary,)
-    remedy = result.smallest_eps if result.empty else None
     return Frame(
-        result, current, display, names, bool(truth), overlay, result.verdicts, notes, remedy, layers, scene
+        result=result,
+        current=current,
+        display=display,
+        names=names,
+        has_truth=bool(truth),
+        overlay=overlay,
+        verdicts=result.verdicts,
+        notes=notes,
+        references=result.references if result.final else (),
+        remedy=result.smallest_eps if (result.unconstrained or result).empty else None,
+        layers=layers,
+        scene=scene,
     )
 
 
-def _title(result: Result, factor: Factor, axes: Axes | None) -> str:
+def _names(result: Result, example: Example | None, given: Sequence[str]) -> tuple[str, ...]:
+    """The visitor's own, else an example's, else numbers."""
+    truth = matched_truth(example, (result.empty and result.unconstrained) or result)
+    plain = truth.names if truth else [f"Component {index + 1}" for index in range(result.n_components)]
+    return tuple(own or name for name, own in zip(plain, [*given, *[""] * len(plain)], strict=False))
+
+
+def _possible(display: Display, result: Result) -> tuple[Display, tuple[str, ...]]:
+    """The display with a scaling that works for this result, and what to say about it."""
+    if display.scaling != "real":
+        return display, ()
+    try:
+        display.scaling_vector(result.spectra)
+    except AFSError as error:
+        return replace(display, scaling="maximum"), (
+            f"{error} Until then, profiles are scaled to maximum 1.",
+        )
+    return display, () if result.empty else (_REAL_UNITS,)
+
+
+def _title(result: Result, factor: Factor, display: Display) -> str:
     s = result.n_components
-    projected = f", a projection on 2 of its {s - 1} coordinates" if s > 3 and axes else ""
-    return f"{style.AFS_NAMES[factor]}{projected}{'' if result.final else ' (coarse)'}"
+    projected = f", a projection on 2 of its {s - 1} coordinates" if s > 3 and display.axes else ""
+    coloured = f" · {MAPS[display.colour_by].partition(':')[0]}" if display.colour_by else ""
+    return f"{style.AFS_NAMES[factor]}{projected}{coloured if result.final else ' (coarse)'}"
 
 
 @kept_on_first_argument

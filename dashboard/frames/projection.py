@@ -21,7 +21,7 @@ _NOTHING = np.empty((0, 2))
 
 
 def projection_layers(
-    side: Side, norm: Array, axes: Axes, truth: Truth | None, check: Side | None
+    side: Side, norm: Array, axes: Axes, truth: Truth | None, check: Side | None, before: Side | None
 ) -> dict[str, Columns]:
     def place(points: Array) -> Array:
         places = displayed(points, norm)[:, list(axes)]
@@ -31,7 +31,8 @@ def projection_layers(
     shapes = [_shadow(segment, tuple(norm), axes) for segment in segments]
     colours = [style.colour_of(segment.components) for segment in segments]
     trace = some_of(place(side.trace), MAX_CURVE_POINTS)
-    extent = extent_of([trace, *shapes])
+    earlier = [_shadow(segment, tuple(norm), axes) for segment in (before.segments if before else ())]
+    extent = extent_of([trace, *shapes, *earlier])
     span = np.ptp(extent, axis=0)
     places = [place(segment.points) for segment in segments]
     tiny = [index for index, points in enumerate(places) if (np.ptp(points, axis=0) <= TINY * span).all()]
@@ -49,6 +50,7 @@ def projection_layers(
             width=[4 if one.dimension == 1 else 0.5 if _is_cloud(one) else 1.5 for one in segments],
             alpha=[0.1 if _is_cloud(one) else 0.5 for one in segments],
         ),
+        "before": path_columns(earlier),
         "dots": point_columns(np.concatenate([_NOTHING, *dots]))
         | {"colour": [colour for colour, points in zip(colours, dots, strict=True) for _ in points]},
         "marks": point_columns(np.array([places[index][0] for index in tiny]).reshape(-1, 2))

@@ -19,12 +19,17 @@ class Display:
     scaling: Scaling
     weights: Mapping[Factor, Array | None]
     axes: Axes | None
+    colour_by: str = ""
 
     def norm_vector(self, side: Side) -> Array:
         return norm_vector(side, self.norm, self.weights[side.factor])
 
+    def in_amounts(self, side: Side) -> bool:
+        """Whether these are concentrations in real units, whose scale depends on the whole factorization."""
+        return self.scaling == "real" and side.factor == "C"
+
     def scaling_vector(self, side: Side) -> Array | None:
-        """What a profile's coefficients are weighted by to scale it; None scales it to maximum 1."""
-        if self.scaling == "maximum":
+        """What a profile's coefficients are weighted by to scale it; None where no such weights exist."""
+        if self.scaling == "maximum" or self.in_amounts(side):
             return None
         return norm_vector(side, self.scaling, self.weights[side.factor])

@@ -16,11 +16,13 @@ _ALONG_A_LINE = 41  # points to pick from
 _MOST_DOTS = 4000
 
 
-def space_layers(side: Side, truth: Truth | None, check: Side | None) -> dict[str, Columns]:
+def space_layers(
+    side: Side, truth: Truth | None, check: Side | None, before: Side | None
+) -> dict[str, Columns]:
     """Points are in the result's own coordinates and at full precision, since a witness needs them so."""
     if side.basis.shape[1] <= 3:
         return {name: {} for name in ("cloud", "faces", "landmarks")}
-    return {**_segment_layers(side), "landmarks": _landmarks(side, truth, check)}
+    return {**_segment_layers(side), "landmarks": _landmarks(side, truth, check, before)}
 
 
 def pieces(side: Side) -> list[dict[str, Any]]:
@@ -49,7 +51,7 @@ def _segment_layers(side: Side) -> dict[str, Columns]:
     return {"cloud": _columns(cloud), "faces": _columns(faces.astype(np.int32))}
 
 
-def _landmarks(side: Side, truth: Truth | None, check: Side | None) -> Columns:
+def _landmarks(side: Side, truth: Truth | None, *others: Side | None) -> Columns:
     """What the 3-D view shows besides the segments, with the `kind` that js/space.js knows it by."""
     if side.basis.shape[1] != 4:
         return {}
@@ -57,7 +59,7 @@ def _landmarks(side: Side, truth: Truth | None, check: Side | None) -> Columns:
     groups = [
         some_of(side.trace[np.isfinite(side.trace).all(axis=1)]),
         truth.points(side.factor) if truth else nothing,
-        some_of(np.concatenate([nothing, *map(pickable, check.segments if check else ())])),
+        *(some_of(np.concatenate([nothing, *map(pickable, one.segments if one else ())])) for one in others),
     ]
     kinds = np.repeat(np.arange(len(groups), dtype=np.int32), list(map(len, groups)))
     return {**_columns(np.concatenate(groups)), "kind": kinds}

@@ -1,5 +1,5 @@
 // Draws the current factorization, and answers hovering and dragging without asking the server.
-// It follows geometry.js and space.js in one module. `models` are the arguments given in views/interaction.py.
+// It ends one module with the other scripts. `models` are the arguments given in views/interaction.py.
 
 const FACTORS = ["C", "S"]
 const PROFILE_NAMES = {C: "concentration", S: "spectrum"}
@@ -16,15 +16,15 @@ const listening = new WeakSet()
 export default function (args, origin, _data, {index}) {
   models = args
   if (origin === models.scene) return takeScene(JSON.parse(origin.data.json[0]))
-  const factor = FACTORS.find((one) => models[one].plane === origin.origin)
+  const factor = FACTORS.find((one) => [models[one].plane, models[one].profiles].includes(origin.origin))
   const view = index.find_one(origin.origin)
   if (scene === null || view === null) return
+  if (origin.origin === models[factor].profiles) return listenForBrushes(factor, view)
   listenForDrags(factor, view)
   const {event_name: event, sx, sy} = origin
   if (!["mousemove", "tap"].includes(event) || !view.frame.bbox.contains(sx, sy)) return clearHover()
-  if (scene.s <= 3) return hover(factor, view, origin)
-  const point = hoverInProjection(factor, view, sx, sy)
-  if (point && event === "tap") pickPoint(factor, point)
+  const point = scene.s <= 3 ? hover(factor, view, origin) : hoverInProjection(factor, view, sx, sy)
+  if (point && event === "tap" && (scene.s > 3 || awaited() === "point")) pickPoint(factor, point)
 }
 
 /** The time makes a repeated message a change, which is what reaches the server. */
@@ -40,12 +40,12 @@ function takeScene(next) {
   clouds = {}
   if (drag === null) current = scene.points && factorizationOf("S", scene.points)
   for (const factor of FACTORS) {
-    const {tilt, scaling, descending, fans} = scene.sides[factor]
+    const {tilt, scaling, inAmounts, descending, fans} = scene.sides[factor]
     const colour = fans.flatMap((fan) => fan.points.map(() => fan.colour))
     models[factor].fans.data = {...curvesOf(factor, fans.flatMap((fan) => fan.points)), colour}
     models[factor].profiles.x_range.flipped = descending
     resetZoomOnChange(models[factor].plane, [scene.epoch, tilt, scene.axes])
-    resetZoomOnChange(models[factor].profiles, [scene.epoch, scaling])
+    resetZoomOnChange(models[factor].profiles, [scene.epoch, scaling, inAmounts])
   }
   clearHover()
   drawCurrent()
@@ -69,25 +69,44 @@ function pointAt(factor, x, y) {
   return point.every(Number.isFinite) ? point : null
 }
 
+/** The current coefficients. With closure, those of the concentrations are in real units. */
+function coefficientsOf(factor) {
+  const {C, S} = current.coefficients
+  if (factor === "S" || scene.closure === null) return current.coefficients[factor]
+  return C.map((own, i) => own.map((value) => value * dot(S[i], scene.closure)))
+}
+
+/** A point has no real scale of its own, so it borrows that of the nearest current component. */
+function amountsAt(point) {
+  if (!current) return new Float64Array(models.C.basis.data.axis.length).fill(NaN)
+  const gaps = current.points.C.map((own) => Math.hypot(...own.map((value, i) => value - point[i])))
+  const [scale] = coefficientsOf("C")[gaps.indexOf(Math.min(...gaps))]
+  return profileOf(models.C.basis.data, homogeneous(point)).map((value) => value * scale)
+}
+
 function curvesOf(factor, points) {
   const basis = models[factor].basis.data
+  const {scaling, inAmounts} = scene.sides[factor]
   const curves = points.map((point) =>
-    thinned(basis.axis, scaledProfile(basis, point, scene.sides[factor].scaling), scene.maxCurvePoints),
+    thinned(basis.axis, inAmounts ? amountsAt(point) : scaledProfile(basis, point, scaling), scene.maxCurvePoints),
   )
   return {xs: curves.map(([x]) => x), ys: curves.map(([, y]) => y)}
 }
 
-/** For each component, by how much its profile dips below zero if ε does not allow that, else 0. */
-function dipsOf(factor) {
-  return current.coefficients[factor].map((coefficients) => {
-    const dip = negativity(profileOf(models[factor].basis.data, coefficients))
-    return dip > scene.sides[factor].eps + scene.rounding ? dip : 0
+/** For each component, what is wrong with its profile, or "". */
+function faultsOf(factor) {
+  const [basis, {eps, rules}] = [models[factor].basis.data, scene.sides[factor]]
+  const broken = brokenRules(rules, basis, coefficientsOf(factor), scene.rounding)
+  return current.coefficients[factor].map((coefficients, i) => {
+    const dip = negativity(profileOf(basis, coefficients))
+    if (dip <= eps + scene.rounding) return broken[i] ? `${scene.names[i]} breaks “${broken[i]}”` : ""
+    return `the ${PROFILE_NAMES[factor]} of ${scene.names[i]} dips to −${Number((100 * dip).toPrecision(3))}%`
   })
 }
 
 function drawCurrent() {
-  const dips = Object.fromEntries(FACTORS.map((factor) => [factor, current ? dipsOf(factor) : []]))
-  const feasible = Object.values(dips).flat().every((dip) => dip === 0)
+  const faults = Object.fromEntries(FACTORS.map((factor) => [factor, current ? faultsOf(factor) : []]))
+  const feasible = !Object.values(faults).flat().some(Boolean)
   for (const factor of FACTORS) {
     const side = models[factor]
     const points = current?.points[factor] ?? []
@@ -95,19 +114,12 @@ function drawCurrent() {
     const [x, y] = [0, 1].map((axis) => places.map((place) => place[axis]))
     const colour = scene.colours.slice(0, points.length)
     const ink = feasible ? scene.ink : scene.alarm
-    side.vertices.data = {x, y, colour, marker: dips[factor].map((dip) => (dip ? "circle_x" : "circle"))}
+    const text = feasible ? "✓ Feasible" : `✗ Not feasible: ${faults[factor].find(Boolean) ?? "see the other plot"}`
+    side.vertices.data = {x, y, colour, marker: faults[factor].map((fault) => (fault ? "circle_x" : "circle"))}
     side.triangle.data = {xs: [pathOverEdges(x)], ys: [pathOverEdges(y)], colour: [ink]}
     side.current.data = {...curvesOf(factor, points), colour}
-    side.state.setv({text: current ? stateText(factor, dips[factor], feasible) : "", text_color: ink})
+    side.state.setv({text: current ? text : "", text_color: ink})
   }
-}
-
-function stateText(factor, dips, feasible) {
-  if (feasible) return "✓ Feasible"
-  const worst = Math.max(...dips)
-  if (worst === 0) return "✗ Not feasible: see the other plot"
-  const [name, percent] = [scene.names[dips.indexOf(worst)], Number((100 * worst).toPrecision(3))]
-  return `✗ Not feasible: the ${PROFILE_NAMES[factor]} of ${name} dips to −${percent}%`
 }
 
 function hover(factor, view, {x, y, sx, sy}) {
@@ -117,6 +129,8 @@ function hover(factor, view, {x, y, sx, sy}) {
   models[factor].hovered.data = curvesOf(factor, [point])
   models[other].dual.data = lineAcross(models[other].plane, dualNormal(point, scene.sides[other].tilt))
   if (vertexAt(factor, view, sx, sy) >= 0) view.canvas_view.events_el.style.cursor = "grab"
+  if (awaited() === "point") view.canvas_view.events_el.style.cursor = "crosshair"
+  return point
 }
 
 /** A place in a projection stands for many profiles, so the pointer snaps to a known feasible one. */
@@ -196,6 +210,7 @@ function listenForDrags(factor, view) {
   })
   listen("lostpointercapture", () => {
     if (drag?.moved) tell({kind: "simplex", factor, points: current.points[factor]})
+    else if (drag && awaited() === "point") pickPoint(factor, current.points[factor][drag.vertex])
     drag = null
   })
 }

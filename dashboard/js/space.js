@@ -4,7 +4,7 @@
 const HOME = {eye: {x: 1.35, y: -1.45, z: 0.55}, center: {x: 0, y: 0, z: -0.22}, up: {x: 0, y: 0, z: 1}}
 const CLICK = 4 // pixels that the pointer may move within a click
 const TINY = 0.015 // of the view's extent; a smaller segment also gets a marker
-const [DATA, TRUTH, CHECK] = [0, 1, 2] // the kinds of landmark in frames/space.py
+const [DATA, TRUTH, CHECK, BEFORE] = [0, 1, 2, 3] // the kinds of landmark in frames/space.py
 
 const stages = {}
 let plotly = null
@@ -88,7 +88,7 @@ function drawSpace(Plotly, factor, stage) {
       camera: camera ?? structuredClone(HOME),
     },
   }
-  const traces = [...segmentTraces(factor), ...landmarkTraces(factor), ...simplexTraces(factor)]
+  const traces = [segmentTraces, landmarkTraces, planeTraces, mapTraces, simplexTraces].flatMap((of) => of(factor))
   Plotly.react(plot, traces, layout, {displayModeBar: false, scrollZoom: true})
   if (stage.listening) return
   stage.listening = true
@@ -160,7 +160,24 @@ function landmarkTraces(factor) {
     markers(ofKind(DATA), {color: scene.faintInk, size: 1.8}),
     markers(ofKind(TRUTH), {color: scene.ink, size: 6, symbol: "cross"}),
     markers(ofKind(CHECK), {color: scene.checkInk, size: 1.5}),
+    markers(ofKind(BEFORE), {color: scene.beforeInk, size: 1.2, opacity: 0.3}),
   ].filter(({x}) => x.length > 0)
+}
+
+/** The complementary plane of each known profile of the other factor, as a fan of triangles. */
+function planeTraces(factor) {
+  return scene.sides[factor].planes.map(({corners, colour: color}) => {
+    const [x, y, z] = [0, 1, 2].map((axis) => corners.map((corner) => corner[axis]))
+    const [i, j, k] = [() => 0, (_, n) => n + 1, (_, n) => n + 2].map((corner) => corners.slice(2).map(corner))
+    return {type: "mesh3d", x, y, z, i, j, k, color, opacity: 0.15, hoverinfo: "skip"}
+  })
+}
+
+function mapTraces(factor) {
+  const {data} = models[factor].map
+  if (!data.value) return []
+  const look = {color: Array.from(data.value), colorscale: "Viridis", colorbar: {thickness: 10, len: 0.7}}
+  return [markers(coordinatesOf(factor, rowsOf(data)), {size: 2.5, ...look})]
 }
 
 function simplexTraces(factor) {

@@ -10,9 +10,8 @@ from dashboard.store import Store
 from dashboard.views import bands, verdicts
 from dashboard.views.borgen import BorgenPlot
 from dashboard.views.interaction import Interaction
+from dashboard.views.remedies import Remedies
 from dashboard.views.space import SpacePlot
-
-_EXPLANATION = {"background": "#FFF7E0", "border-radius": "6px", "padding": "12px 18px"}
 
 
 class AmbiguityView:
@@ -29,25 +28,14 @@ class AmbiguityView:
             store,
             "Reset solution",
             "Go back from the solution that you dragged or picked to a feasible one near the middle.",
-            lambda: store.analysis.param.update(picked=None),
+            lambda: store.analysis.param.update(picked=None, fix_first=False, fix_last=False),
             disabled=True,
             margin=(2, 10, 0, 0),
         )
         self._verdicts = style.markup(
             stylesheets=[verdicts.VERDICT_STYLE], css_classes=["verdicts"], margin=(2, 10)
         )
-        self._why_empty = style.markup(styles={"font-size": "14px"})
-        self._remedy = button(
-            store, "", "Set both tolerances to the smallest value that works.", self._apply_remedy, "primary"
-        )
-        self._empty = pn.Column(
-            self._why_empty,
-            self._remedy,
-            visible=False,
-            styles=_EXPLANATION,
-            margin=(10, 30),
-            sizing_mode="stretch_width",
-        )
+        self._remedies = Remedies(store)
         self._bands = _row(*(plot.figure for plot in profiles.values()))
         self._plane_row = _row(*(plot.figure for plot in planes.values()))
         self._space_row = _row(*(plot.host for plot in self._spaces.values()))
@@ -57,7 +45,7 @@ class AmbiguityView:
             self._plane_row,
             self._space_row,
             self._bands,
-            self._empty,
+            self._remedies.panel,
             self._verdicts,
             sizing_mode="stretch_width",
             stylesheets=[":host(.stale) { opacity: 0.25; filter: grayscale(0.7); pointer-events: none; }"],
@@ -65,6 +53,7 @@ class AmbiguityView:
         self._mark()
         store.param.watch(lambda event: self._show(event.new), "frame")
         store.param.watch(lambda *_: self._mark(), ["frame", "waiting", "solve_error"])
+        store.knowledge.param.watch(lambda _: self._complete(), "gesture")
         # Last of all changes. One of layout makes Bokeh paint at once, which fails and spoils the canvas
         # if a source earlier in the same message is still being taken in.
         store.param.watch(lambda event: self._send(event.new), "frame", precedence=1)
@@ -77,28 +66,24 @@ class AmbiguityView:
     def _show(self, frame: Frame) -> None:
         for plot in self._plots:
             plot.show_axes(frame)
-            if frame.result.n_components > 3 or frame.overlay:
-                plot.complete()
+        if frame.result.n_components > 3 or frame.overlay or frame.result.constraints:
+            self._complete()
         empty = frame.result.empty
         in_space = frame.display.axes is None
         self._plane_row.visible, self._space_row.visible = not in_space, in_space
         self._legend.object = verdicts.legend(frame)
         self._reset.disabled = frame.current is frame.result.factorization
-        self._bands.visible, self._empty.visible = not empty, empty
+        self._bands.visible = not empty
         self._verdicts.object = "" if empty else verdicts.verdict_table(frame)
-        if empty:
-            found = "" if frame.result.exact else " was found"
-            self._why_empty.object = f"<b>No feasible solution{found}</b>{verdicts.paragraphs(frame.notes)}"
-            self._remedy.visible = frame.remedy is not None
-            self._remedy.label = f"Use ε = {frame.remedy or 0:g}"
+        self._remedies.show(frame)
+
+    def _complete(self) -> None:
+        for plot in self._plots:
+            plot.complete()
 
     def _mark(self) -> None:
         state = "stale" if self._store.stale else "current" if self._store.frame.result.final else "coarse"
         self.panel.css_classes = ["ambiguity", state]
-
-    def _apply_remedy(self) -> None:
-        if (eps := self._store.frame.remedy) is not None:
-            self._store.analysis.param.update(eps_c=eps, eps_s=eps)
 
 
 def _row(*figures: object) -> pn.Row:

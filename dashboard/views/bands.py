@@ -4,7 +4,7 @@ from afs.reduce.subspace import Factor
 from dashboard import style
 from dashboard.frames.curves import axis_of
 from dashboard.frames.frame import Frame
-from dashboard.views.live_plot import CHECK_OUTLINE, LivePlot
+from dashboard.views.live_plot import BEFORE_OUTLINE, CHECK_OUTLINE, LivePlot
 
 HEIGHT = 285
 _TITLES = {"C": "Feasible concentration profiles", "S": "Feasible spectra"}
@@ -13,6 +13,7 @@ _SCALES = {
     "sum": "Scaled to sum 1",
     "singular": "Scaled by first singular vector",
     "weights": "Scaled to weighted sum 1",
+    "real": "Real units",
 }
 
 
@@ -30,12 +31,20 @@ class BandPlot(LivePlot):
         plot.multi_line(source=self.current, color="colour", line_width=2, line_join="bevel")
         plot.multi_line(source=self.layer("true_profiles", "xs", "ys"), color=style.INK, line_dash=[4, 4])
         self.later(plot.patches, source=self.layer("check_bands", "xs", "ys"), **CHECK_OUTLINE)
+        before = self.layer("bands_before", "xs", "ys")
+        self.later(plot.patches, source=before, level="underlay", **BEFORE_OUTLINE)
+        windows = self.layer("windows", "x0", "x1", "colour", "hatch")
+        shade = {"level": "underlay", "fill_alpha": 0.1, "line_alpha": 0.5, "hatch_alpha": 0.25}
+        self.later(plot.vstrip, source=windows, color="colour", hatch_pattern="hatch", **shade)
+        self.brush = self.browser_layer("brush", "x0", "x1")
+        self.later(plot.vstrip, source=self.brush, color=style.HOVER, **shade)
         self.hovered = self.browser_layer("hovered", "xs", "ys")
         plot.multi_line(source=self.hovered, color=style.HOVER, line_width=2, line_join="bevel")
         self.basis = self.layer("basis", "axis")
 
     def show_axes(self, frame: Frame) -> None:
         axis = axis_of(frame.result.problem.subspace, self.factor)
-        self.figure.title.text = _TITLES[self.factor] + ("" if frame.result.final else " (coarse)")
+        approximate = " (approximate)" * frame.display.in_amounts(frame.result.side(self.factor))
+        self.figure.title.text = _TITLES[self.factor] + (approximate if frame.result.final else " (coarse)")
         self.figure.xaxis.axis_label = style.plain_label(axis.label)
         self.figure.yaxis.axis_label = _SCALES[frame.display.scaling]

@@ -4,6 +4,7 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 from bokeh.models import ColumnDataSource
 
 from afs.reduce.subspace import FACTORS, Factor, Subspace
@@ -28,6 +29,10 @@ class Interaction:
         self._epoch = self._serial = 0
         self._scene = ColumnDataSource({"json": []}, name="scene")
         picks = ColumnDataSource({"json": []})
+        gesture = ColumnDataSource({"kind": [""]}, name="gesture")
+        store.knowledge.param.watch(
+            lambda event: gesture.update(data={"kind": [event.new.kind if event.new else ""]}), "gesture"
+        )
         sides = {
             factor: {
                 "plane": planes[factor].figure,
@@ -40,6 +45,8 @@ class Interaction:
                 "cloud": spaces[factor].cloud,
                 "faces": spaces[factor].faces,
                 "landmarks": spaces[factor].landmarks,
+                "map": spaces[factor].map,
+                "brush": bands[factor].brush,
                 "profiles": bands[factor].figure,
                 "basis": bands[factor].basis,
                 "fans": bands[factor].fans,
@@ -51,10 +58,13 @@ class Interaction:
         # One callback for all events, so that they share the module's state.
         callback = script(
             "geometry.js",
+            "conditions.js",
+            "brush.js",
             "space.js",
             "interaction.js",
             scene=self._scene,
             picks=picks,
+            gesture=gesture,
             plotlyUrl=plotly_url(),
             **sides,
         )
@@ -62,6 +72,8 @@ class Interaction:
         for plane in planes.values():
             for event in ("mouseenter", "mousemove", "mouseleave", "tap"):
                 plane.figure.js_on_event(event, callback)
+        for plot in bands.values():
+            plot.figure.js_on_event("mousemove", callback)
         picks.on_change("data", lambda attr, old, new: store.guarded(self._hear)(new))
 
     def show(self, frame: Frame) -> None:
@@ -75,13 +87,16 @@ class Interaction:
 
     def _hear(self, data: Mapping[str, Any]) -> None:
         pick = json.loads(data["json"][0])
+        gesture = self._store.knowledge.gesture
         if pick["kind"] == "no space":
             self._store.no_space = True
         elif pick["epoch"] != self._epoch:  # picked in a picture of other data
             return
+        elif gesture is not None and pick["kind"] == gesture.kind:
+            gesture.receive(self._subspace, pick["factor"], np.array(pick[gesture.kind], dtype=float))
         elif pick["kind"] == "point":
             self._store.pick_point(pick["factor"], pick["point"])
-        else:
+        elif pick["kind"] == "simplex":
             self._take_simplex(pick)
 
     def _take_simplex(self, pick: Mapping[str, Any]) -> None:

@@ -21,6 +21,7 @@ from dashboard import style
 from dashboard.frames.curves import Columns
 
 CHECK_OUTLINE = {"fill_color": None, "line_color": style.CHECK, "line_width": 2, "line_dash": [2, 3]}
+BEFORE_OUTLINE = {"fill_color": None, "line_color": style.BEFORE, "line_width": 1, "line_alpha": 0.8}
 
 
 class Layers:

@@ -35,6 +35,7 @@ class SpacePlot(Layers):
             stylesheets=[_STYLE],
         )
         self.cloud, self.faces, self.landmarks = map(self.layer, ("cloud", "faces", "landmarks"))
+        self.map = self.layer("space_map")
 
 
 @cache

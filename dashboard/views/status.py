@@ -11,13 +11,17 @@ from dashboard.store import Store
 
 HINT = (
     "Coloured areas hold every solution that fits the data. "
-    "Point at one to see its profile, drag a circle to try a solution, or move ε."
+    "Point at one to see its profile, drag a circle, or add what you know."
 )
 _HINT_TO_PICK = (
     "Coloured regions hold the solutions that were found to fit the data. "
-    "Point at one to see its profile, click to try that solution, or move ε."
+    "Point at one to see its profile, click to try it, or add what you know."
 )
 _NO_SPACE = "This browser cannot draw in 3-D (it needs WebGL), so the AFS is shown as a projection."
+_GESTURES = {
+    "point": "Click a point in either AFS to lock its profile.",
+    "window": "Drag across one of the lower plots to mark the window.",
+}
 _ONE_LINE = "white-space: nowrap; overflow: hidden; text-overflow: ellipsis"
 _MESSAGE_STYLE = f"""
 p {{ margin: 0 0 4px; padding: 7px 12px; overflow-wrap: anywhere; background: #FDECEA;
@@ -36,6 +40,7 @@ def status_view(store: Store) -> pn.Column:
     store.param.watch(
         update, ["loaded", "frame", "no_space", "waiting", "read_error", "solve_error", "complaint"]
     )
+    store.knowledge.param.watch(update, "gesture")
     update()
     return pn.Column(line, messages, sizing_mode="stretch_width")
 
@@ -59,6 +64,8 @@ def _activity(store: Store) -> str:
         return "No data yet."
     name = html.escape(store.loaded.data.name)
     s = store.frame.result.n_components if store.frame else 0
+    if gesture := store.knowledge.gesture:
+        return f"<b>{name}</b> &nbsp;<b style='color: {style.HOVER}'>{_GESTURES[gesture.kind]}</b>"
     if s == 4 and store.no_space:
         return f"<b>{name}</b> &nbsp;<span style='background: #FFF7E0; padding: 2px 8px'>{_NO_SPACE}</span>"
     hint = _HINT_TO_PICK if s > 3 else HINT

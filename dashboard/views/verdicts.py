@@ -6,11 +6,13 @@ from afs.feasible.method import METHODS
 from afs.reduce.subspace import FACTORS
 from dashboard import style
 from dashboard.frames.frame import Frame
+from dashboard.report import uniqueness_text
 
 _OTHER_SCALE = "These widths are for profiles scaled to maximum 1, not as drawn above."
 VERDICT_STYLE = f"""
 table {{ width: 100%; table-layout: fixed; border-collapse: collapse; }}
 td {{ padding: 2px 8px 2px 0; border-top: 1px solid #E8EBEE; vertical-align: top; }}
+.uniqueness {{ font-weight: bold; margin-bottom: 2px; }}
 .rough {{ opacity: 0.55; }}
 small {{ color: {style.FAINT_INK}; }}
 p {{ margin: 0 0 4px; padding: 3px 8px; background: #FFF7E0; border-radius: 4px; color: {style.INK}; }}
@@ -32,12 +34,14 @@ def verdict_table(frame: Frame) -> str:
         rows.append(f"<tr>{''.join(f'<td>{label} &nbsp;{html.escape(text)}</td>' for text in texts)}</tr>")
     scale = "" if frame.display.scaling == "maximum" else f"<small>{_OTHER_SCALE}</small>"
     table = f"<table class='{'' if frame.result.final else 'rough'}'>{''.join(rows)}</table>{scale}"
+    if frame.result.constraints and frame.result.final:
+        table = f"<div class='uniqueness'>{uniqueness_text(frame.result)}</div>{table}"
     # The notes come first, so that many lines never push a caveat out of sight.
     return paragraphs((" ".join(frame.notes),) if frame.notes else ()) + table
 
 
 def _label(frame: Frame, components: list[int]) -> str:
-    if len(components) > 1 and not frame.has_truth:
+    if len(components) > 1 and all(frame.names[one] == f"Component {one + 1}" for one in components):
         return "<b>Components</b> " + " ".join(style.component_label(one, str(one + 1)) for one in components)
     return " ".join(style.component_label(one, frame.names[one]) for one in components)
 
@@ -64,9 +68,17 @@ def legend(frame: Frame) -> str:
     ]
     if frame.has_truth:
         entries.append((cross, "Truth", "The profiles that this example was simulated from."))
+    if frame.result.unconstrained is not None:
+        entries.append(
+            (_box("none", style.BEFORE), "Unconstrained", "What was feasible without what you know.")
+        )
+    if frame.result.problem.known_profiles and (s <= 3 or frame.display.axes is None):
+        dashed = f"<path d='M0 6h22' stroke='{colour}' stroke-width='1.5' stroke-dasharray='7 4'/>"
+        tip = "A known profile confines all other components to this line or plane in the opposite AFS."
+        entries.append((dashed, "Complementary", tip))
     if frame.overlay is not None:
         dotted = f"<path d='M0 6h22' stroke='{style.CHECK}' stroke-width='2' stroke-dasharray='2 3'/>"
-        entries.append((dotted, "Cross-check", f"{METHODS[frame.overlay.method.name]}, for comparison."))
+        entries.append((dotted, "Cross-check", f"{METHODS[frame.overlay.method.name]}, without constraints."))
     return "".join(
         f"<span title='{tip}' style='margin-right: 11px; white-space: nowrap'>"
         f"<svg width='22' height='12' style='vertical-align: -1px'>{picture}</svg> {name}</span> "

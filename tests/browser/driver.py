@@ -124,6 +124,23 @@ class Visitor:
     def press(self, label):
         self.page.get_by_role("button", name=label).first.click()
 
+    def begin_constraint(self, kind, **answers):
+        """Open the form of a kind of constraint, and answer its menus and fields by their labels."""
+        self.choose("add-constraint", kind)
+        form = self.page.locator(".constraint-form")
+        for label, answer in answers.items():
+            field = form.locator(".bk-input-group", has_text=label.replace("_", " ")).locator("input, select").first
+            if field.evaluate("(element) => element.tagName") == "SELECT":
+                field.select_option(label=answer)
+            else:
+                field.fill(answer)
+                field.blur()
+        return form
+
+    def constrain(self, kind, **answers):
+        with self.redrawing():
+            self.begin_constraint(kind, **answers).get_by_role("button", name="Add").click()
+
     def upload(self, path):
         self.page.locator("input.filepond--browser").first.set_input_files(path)
 
