@@ -138,6 +138,8 @@ class Knowledge(param.Parameterized):
             elif was_closed and not self._closed and analysis.scaling == "real":
                 analysis.scaling = self._scaling_before
             if (constraints := [entry.constraint for entry in self.active]) != analysis.constraints:
+                if len(constraints) > len(analysis.constraints):  # it would most likely break the new one
+                    analysis.picked = None
                 analysis.constraints = constraints
 
     @property

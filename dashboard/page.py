@@ -1,5 +1,6 @@
 """The page: a store for the visitor, the sidebar that changes it, and the tabs that show it."""
 
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -35,6 +36,8 @@ _TABS = """
 """
 
 pn.extension("filedropper")
+# Bokeh says this, harmlessly, when the browser reports an event of a widget that was added after loading.
+warnings.filterwarnings("ignore", "reference already known")
 
 
 def build_page(

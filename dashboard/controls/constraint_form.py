@@ -25,6 +25,10 @@ _BEST_FIT = -1
 _MAX_REFERENCE_BYTES = 4 * 2**20
 _VALUE_TOLERANCE = 0.02  # as a share of the value
 _BOX = {"background": "#E8F1F8", "border-radius": "4px", "padding": "4px 0"}
+_DOTS = "".join(
+    f"label:nth-child({number}) span::before {{ content: '● '; color: {colour}; }}"
+    for number, colour in enumerate(style.COLOURS, 1)
+)
 
 Make = Callable[[], Constraint]
 
@@ -164,14 +168,15 @@ class ConstraintForm:
 
     def _component(self, best_fit: bool = False) -> Callable[[], Any]:
         options = ({"The one that it fits": _BEST_FIT} if best_fit else {}) | self._numbered()
-        menu = self._menu(
-            "Component", options, "Whose profile this is about; the colours are below the plots."
-        )
+        menu = self._menu("Component", options, "Whose profile this is about.")
+        key = " &nbsp;".join(style.component_label(*one) for one in enumerate(self.names))
+        self._parts.append(style.markup(key, margin=(0, 10), styles={"font-size": "11px"}))
         return lambda: None if menu.value == _BEST_FIT else menu.value
 
     def _components(self, ticked: bool) -> Callable[[], list[int] | None]:
         everyone = list(range(len(self.names)))
         boxes = pn.widgets.CheckBoxGroup(options=self._numbered(), value=everyone if ticked else [0], **WIDE)
+        boxes.stylesheets = [_DOTS]
         self._parts += [heading("For", "Tick the components that this holds for."), boxes]
         return lambda: None if len(boxes.value) == len(everyone) else boxes.value
 

@@ -2,13 +2,12 @@
 
 import panel as pn
 
-from dashboard import style
 from dashboard.controls.constraint_form import KINDS, ConstraintForm
 from dashboard.controls.constraint_row import ConstraintRow
 from dashboard.controls.widgets import WIDE, Inputs, button, fold
 from dashboard.store import Store
 
-_PROMPT = "＋ Add something you know…"
+_PROMPT = "+ Add something you know…"
 _INVITATION = "One peak? A pure spectrum? A fixed total? Each thing you know narrows the bands."
 
 
@@ -76,13 +75,13 @@ class KnowledgeControls:
         store = self._store
         self._entries = pn.Column(sizing_mode="stretch_width")
         self._history = [
-            button(store, label, tip, action, margin=(2, 0, 6, 10))
+            button(store, label, tip, action, margin=(2, 0, 2, 10))
             for label, tip, action in (
                 ("Undo", "Take back the last change to what you know.", store.knowledge.undo),
                 ("Redo", "Make the change again that you took back.", store.knowledge.redo),
             )
         ]
         self._list = pn.Column(
-            self._entries, pn.Row(*self._history), sizing_mode="stretch_width", styles={"color": style.INK}
+            pn.Row(*self._history), self._entries, sizing_mode="stretch_width", margin=(0, 0, 6, 0)
         )
         self._arrange()

@@ -26,7 +26,7 @@ def window_columns(problem: Problem, factor: Factor) -> Columns:
     for one in problem.constraints:
         if isinstance(one, Absent | Alone) and one.factor == factor:
             inside = (values >= one.window[0]) & (values <= one.window[1])
-            runs = np.flatnonzero(np.diff(np.r_[0, inside, 0])).reshape(-1, 2) - [0, 1]
+            runs = np.flatnonzero(np.diff(np.r_[0, inside, 0])).reshape(-1, 2) - np.arange(2)
             look = style.COLOURS[one.component], "/" if isinstance(one, Absent) else " "
             strips += [(*ends, *look) for ends in axis.values[runs].tolist()]
     return {name: [strip[i] for strip in strips] for i, name in enumerate(("x0", "x1", "colour", "hatch"))}

@@ -19,11 +19,11 @@ _ALONG_A_PATH = 60
 
 
 def map_layers(side: Side, display: Display, final: bool) -> dict[str, Columns]:
-    """ "map" is for a plane view and "space_map" for the 3-D one. A coarse answer gets none."""
+    """One layer for a plane view and one for the 3-D view. A coarse answer gets none."""
     points, values = side.trace[:0], np.empty(0)
     if display.colour_by and final and side.segments:
         points, values = _coloured(side, display.colour_by)
-    layers = {"map": {"x": [], "y": [], "value": []}, "space_map": {}}
+    layers: dict[str, Columns] = {"map": {"x": [], "y": [], "value": []}, "space_map": {}}
     if len(points) and display.axes is None:
         layers["space_map"] = {f"p{i}": one.copy() for i, one in enumerate(points.T)} | {"value": values}
     elif len(points) and display.axes:

@@ -89,13 +89,23 @@ function drawSpace(Plotly, factor, stage) {
     },
   }
   const traces = [segmentTraces, landmarkTraces, planeTraces, mapTraces, simplexTraces].flatMap((of) => of(factor))
-  Plotly.react(plot, traces, layout, {displayModeBar: false, scrollZoom: true})
+  Plotly.react(plot, traces, layout, {displayModeBar: false, scrollZoom: true}).then(() => seeThrough(plot))
   if (stage.listening) return
   stage.listening = true
   plot.on("plotly_hover", ({points: [{data, pointNumber}]}) => {
     pointInSpace(factor, rowOf(models[factor].cloud.data, data.meta.first + pointNumber))
   })
   plot.on("plotly_unhover", () => pointInSpace(factor, null))
+}
+
+/** Plotly lets a trace that cannot be picked, such as a plane, hide those behind it from the pointer. */
+function seeThrough(plot) {
+  for (const {data, mesh, scatterPlot} of Object.values(plot._fullLayout.scene._scene?.traces ?? {})) {
+    for (const part of [mesh, scatterPlot].filter(Boolean)) {
+      if (data.hoverinfo === "skip") part.drawPick = () => {}
+      else delete part.drawPick
+    }
+  }
 }
 
 function pointInSpace(factor, point) {
@@ -176,7 +186,7 @@ function planeTraces(factor) {
 function mapTraces(factor) {
   const {data} = models[factor].map
   if (!data.value) return []
-  const look = {color: Array.from(data.value), colorscale: "Viridis", colorbar: {thickness: 10, len: 0.7}}
+  const look = {color: Array.from(data.value), colorscale: "Viridis"}
   return [markers(coordinatesOf(factor, rowsOf(data)), {size: 2.5, ...look})]
 }
 

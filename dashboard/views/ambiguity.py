@@ -71,7 +71,7 @@ class AmbiguityView:
         empty = frame.result.empty
         in_space = frame.display.axes is None
         self._plane_row.visible, self._space_row.visible = not in_space, in_space
-        self._legend.object = verdicts.legend(frame)
+        self._legend.object = verdicts.legend(frame) + verdicts.colour_bars(frame)
         self._reset.disabled = frame.current is frame.result.factorization
         self._bands.visible = not empty
         self._verdicts.object = "" if empty else verdicts.verdict_table(frame)

@@ -1,8 +1,7 @@
 """One factor's AFS in a plane: a Borgen plot, the intervals of Lawton and Sylvestre, or a projection."""
 
-from collections.abc import Sequence
-
-from bokeh.models import ColorBar, Label, LinearColorMapper, Node
+from bokeh.models import Label, LinearColorMapper, Node
+from bokeh.palettes import Viridis256
 
 from afs.reduce.subspace import Factor
 from dashboard import style
@@ -54,7 +53,7 @@ class BorgenPlot(LivePlot):
         locks = self.layer("locks", "x", "y", "colour")
         self.later(plot.scatter, source=locks, marker="star", size=13, color="colour")
         self._map = self.layer("map", "x", "y", "value")
-        self._bar: ColorBar | None = None
+        self._mapper: LinearColorMapper | None = None
 
         self.dual = self.browser_layer("dual", "xs", "ys")
         plot.multi_line(source=self.dual, color=style.HOVER, line_width=2)
@@ -91,19 +90,15 @@ class BorgenPlot(LivePlot):
         self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = labels
         self.figure.title.text = side["title"]
         self.figure.yaxis.visible = frame.result.n_components > 2
-        self._show_colour_bar(frame.layers[self.factor]["map"]["value"])
+        if len(values := frame.layers[self.factor]["map"]["value"]):
+            self._mapper = self._mapper or self._add_map()
+            self._mapper.update(low=min(values), high=max(values) + 1e-12)
 
-    def _show_colour_bar(self, values: Sequence[float]) -> None:
-        if len(values) and self._bar is None:
-            mapper = LinearColorMapper(palette="Viridis256")
-            self._bar = ColorBar(color_mapper=mapper, width=10, padding=4, name=f"{self.factor}-bar")
-            colour = {"field": "value", "transform": mapper}
-            dots = self.figure.scatter(source=self._map, size=6, fill_color=colour, line_color=None)
-            *below, _ = self.figure.renderers
-            place = next(i for i, one in enumerate(below) if one.data_source is self.dual)
-            self.figure.renderers = [*below[:place], dots, *below[place:]]  # under the triangle
-            self.figure.add_layout(self._bar, "right")
-        if self._bar is not None:
-            self._bar.visible = len(values) > 0
-            if len(values):
-                self._bar.color_mapper.update(low=min(values), high=max(values) + 1e-9)
+    def _add_map(self) -> LinearColorMapper:
+        mapper = LinearColorMapper(palette=Viridis256)
+        colour = {"field": "value", "transform": mapper}
+        dots = self.figure.scatter(source=self._map, size=6, fill_color=colour, line_color=None)
+        *below, _ = self.figure.renderers
+        place = next(i for i, one in enumerate(below) if one.data_source is self.dual)
+        self.figure.renderers = [*below[:place], dots, *below[place:]]  # under the triangle
+        return mapper

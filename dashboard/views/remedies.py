@@ -31,6 +31,8 @@ class Remedies:
             why = f"<b>No feasible solution{found}</b>{paragraphs(frame.notes)}"
             buttons = [button(self._store, *remedy, "primary") for remedy in self._remedies(frame)]
             self.panel.objects = [style.markup(why, styles={"font-size": "14px"}), pn.FlexBox(*buttons)]
+        elif self.panel.objects:
+            self.panel.objects = []
 
     def _remedies(self, frame: Frame) -> Iterator[Remedy]:
         analysis, conflicts = self._store.analysis, frame.result.conflicts

@@ -2,6 +2,9 @@
 
 import html
 
+from bokeh.palettes import Viridis11
+
+from afs.feasible.maps import MAPS
 from afs.feasible.method import METHODS
 from afs.reduce.subspace import FACTORS
 from dashboard import style
@@ -84,6 +87,20 @@ def legend(frame: Frame) -> str:
         f"<svg width='22' height='12' style='vertical-align: -1px'>{picture}</svg> {name}</span> "
         for picture, name, tip in entries
     )
+
+
+def colour_bars(frame: Frame) -> str:
+    """One above each AFS. They are HTML, since a Bokeh plot breaks when it is given a colour bar later."""
+    gradient = f"background: linear-gradient(to right, {', '.join(Viridis11)})"
+    bar = f"<span style='display: inline-block; width: 130px; height: 10px; {gradient}'></span>"
+    cells = []
+    for factor in FACTORS:
+        values = frame.layers[factor]["map" if frame.display.axes else "space_map"].get("value", ())
+        if len(values):
+            scale = f"{min(values):.3g} {bar} {max(values):.3g} &nbsp;{MAPS[frame.display.colour_by]}"
+            cells.append(f"<div class='colour-bar' style='flex: 1'>{scale}</div>")
+    # The bars also take the room of the button beside the legend, so that each is above its plot.
+    return f"<div style='display: flex; margin: 6px -110px 0 0'>{''.join(cells)}</div>" if cells else ""
 
 
 def _regions(frame: Frame, colour: str, dots: str) -> list[tuple[str, str, str]]:

@@ -94,17 +94,28 @@ class Visitor:
     def limits(self, plot):
         return [self.model(plot, f"{axis}_range.{end}") for axis in "xy" for end in ("start", "end")]
 
-    def pixel(self, factor, x, y):
+    def pixel(self, factor, x, y, plot="plane"):
         return np.array(
             self.page.evaluate(
                 f"""([x, y]) => {{
-                    const {{frame, canvas_view}} = Bokeh.index.find_one({_MODEL}('{factor}-plane'))
+                    const {{frame, canvas_view}} = Bokeh.index.find_one({_MODEL}('{factor}-{plot}'))
                     const {{left, top}} = canvas_view.events_el.getBoundingClientRect()
                     return [left + frame.x_scale.compute(x), top + frame.y_scale.compute(y)]
                 }}""",
                 [float(x), float(y)],
             )
         )
+
+    def begin_gesture(self, kind, **answers):
+        self.begin_constraint(kind, **answers)
+        self.page.wait_for_function(f"{_MODEL}('gesture').data.kind[0]")
+
+    def brush(self, factor, start, end):
+        self.point_at(self.pixel(factor, start, 0.5, "profiles"))
+        self.page.mouse.down()
+        self.point_at(self.pixel(factor, end, 0.5, "profiles"))
+        with self.redrawing():
+            self.page.mouse.up()
 
     def point_at(self, pixel):
         self.page.mouse.move(*map(float, pixel), steps=2)
@@ -129,7 +140,11 @@ class Visitor:
         self.choose("add-constraint", kind)
         form = self.page.locator(".constraint-form")
         for label, answer in answers.items():
-            field = form.locator(".bk-input-group", has_text=label.replace("_", " ")).locator("input, select").first
+            field = (
+                form.locator(".bk-input-group", has_text=label.replace("_", " "))
+                .locator("input, select")
+                .first
+            )
             if field.evaluate("(element) => element.tagName") == "SELECT":
                 field.select_option(label=answer)
             else:

@@ -87,3 +87,26 @@ def test_compute_imports_no_plotting_library():
         "sys.exit(any(name in sys.modules for name in ('panel', 'bokeh', 'holoviews', 'plotly')))"
     )
     subprocess.run([sys.executable, "-c", script], check=True, capture_output=True)
+
+
+def test_constraints_and_names_reach_the_summary_and_the_json(capsys):
+    flags = ["compute", "--example", "consecutive", "--names", "acid,ester,salt", "--scaling", "real"]
+    for text in ("closure total=2", "known S row=1", "monotone C rise components=salt"):
+        flags += ["--constraint", text]
+    assert main(flags) == 0
+    summary = capsys.readouterr().out
+    assert all(part in summary for part in ("known spectrum of acid", "(was ", "No uniqueness"))
+    assert main([*flags, "--json"]) == 0
+    printed = json.loads(capsys.readouterr().out)
+    assert [one["kind"] for one in printed["constraints"]] == ["closure", "known", "monotone"]
+    assert (printed["references"][0]["index"], printed["references"][0]["off_afs"]) == (1, 0)
+    np.testing.assert_allclose(np.sum(printed["concentrations"]["profiles"], axis=0), 2, rtol=0.02)
+
+
+def test_a_conflict_is_a_result_and_missing_units_are_an_error(capsys):
+    flags = ["compute", "--example", "consecutive"]
+    assert main([*flags, "--constraint", "known S row=20", "--json"]) == 0
+    (conflict,) = json.loads(capsys.readouterr().out)["conflicts"]
+    assert conflict["loosened"]["tolerance"] > 0.01 and len(conflict["nearest"]["values"]) == 150
+    assert main([*flags, "--scaling", "real"]) == 1
+    assert "Real units need closure" in capsys.readouterr().err
