@@ -9,25 +9,24 @@ from itertools import islice
 from typing import Any, BinaryIO
 
 from afs.errors import ReadError
-from afs.io.layout import interpret
 from afs.io.numbers import StoredNumber, looks_numeric
 from afs.io.options import Job
 from afs.io.outline import COMMENT, Row
 from afs.io.series import Series
-from afs.io.source import check_bytes, check_shape
-from afs.io.table import HEAD_ROWS, Places, read_table
+from afs.io.source import check_archive, check_shape
+from afs.io.table import HEAD_ROWS, Places
+from afs.io.tables import read_rows
 from afs.io.variables import Shapes, choose_matrix
 
 _CELL_BYTES = len("<c><v>0</v></c>")
 
 
-def read_xlsx(stream: BinaryIO, job: Job) -> Series:
+def read_xlsx(stream: BinaryIO, job: Job) -> list[Series]:
     from openpyxl import load_workbook
     from openpyxl.utils import get_column_letter
 
     with zipfile.ZipFile(stream) as archive:
-        size = sum(member.file_size for member in archive.infolist())
-    check_bytes(size)
+        size = check_archive(archive, stream)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions, not values
         with closing(load_workbook(stream, read_only=True, data_only=True, keep_links=False)) as book:
@@ -36,8 +35,7 @@ def read_xlsx(stream: BinaryIO, job: Job) -> Series:
                 raise ReadError("No sheet holds a table of numbers.")
             name = choose_matrix(sheets, job, "sheet")
             check_shape(sheets[name])
-            table = read_table(_rows(book[name]), job, Places("row", get_column_letter))
-    return interpret(table, job)
+            return read_rows(_rows(book[name]), job, Places("row", get_column_letter))
 
 
 def _sheets_with_numbers(book: Any, most_cells: int) -> Shapes:

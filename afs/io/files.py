@@ -2,9 +2,8 @@
 
 import io
 import os
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from dataclasses import fields, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -12,27 +11,26 @@ import numpy as np
 
 from afs.arrays import Array
 from afs.dataset import Dataset, Unshared
-from afs.errors import AFSError, ReadError
-from afs.io.formats import identify
+from afs.errors import ReadError
+from afs.io.bundles import folder_files, natural_order
+from afs.io.gathering import Gathering, reporting
 from afs.io.options import Job, Options, setting
-from afs.io.reading import ReadingError
-from afs.io.series import Series, stack
-from afs.io.source import unpacked
 
 PathLike = str | os.PathLike[str]
 
 
 def read(paths: PathLike | Iterable[PathLike], **options: Any) -> Dataset:
-    """Read a series of spectra from delimited text, .xlsx, .npy, .npz or .mat.
+    """Read a series of spectra from text, .xlsx, .npy, .npz, .mat or an instrument's own format.
 
-    Several paths are stacked in the given order, and must share their channel axis. An option that is
-    left out or None is detected; the result's `reading` says what was understood.
+    Several paths are stacked in the given order, and the files of a folder or zip archive in natural
+    order; if every spectrum carries a time, they are stacked by that. An option that is left out or None
+    is detected; the result's `reading` says what was understood.
 
     Parameters
     ----------
     spectra_in : "rows" or "columns".
     first_row, first_column : "axis" if it holds axis values or names, else "data".
-    matrix : the name of the variable, array or sheet.
+    matrix : the name of the variable, array or sheet, or the kind of spectra, such as "Abs" or "%T".
     separator : one character, or "comma", "semicolon", "tab", "space" (any run of blanks) or "bar".
     decimal : "." or ",".
     encoding : the name of a text encoding, such as "utf-16".
@@ -43,36 +41,33 @@ def read(paths: PathLike | Iterable[PathLike], **options: Any) -> Dataset:
     ReadError : naming the cause, and the option that fixes it. Once a file has been opened it is a
         `ReadingError`, whose `reading` holds what was understood until then.
     """
-    chosen = Options(**options)
+    gathering = Gathering(Options(**options))
     files = [Path(paths)] if isinstance(paths, str | os.PathLike) else [Path(path) for path in paths]
-    if not files:
-        raise ReadError("No file was given.")
-    jobs = [Job(chosen) for _ in files]
-    parts = []
-    for file, job in zip(files, jobs, strict=True):
-        with _open(file) as stream, _reporting(file.name, job):
-            parts.append(_read_series(stream, job))
-    if len(files) == 1:
-        return _dataset(parts[0], files[0].name, jobs[0])
-
-    names = [file.name for file in files]
-    name, job = f"{names[0]} and {len(files) - 1} more", jobs[0]
-    for other_name, other in zip(names[1:], jobs[1:], strict=True):
-        for note in other.reading.notes:
-            if note not in job.reading.notes:
-                job.note(f"{other_name}: {note}")
-    job.note(f"{len(files)} files were stacked in the given order.")
-    with _reporting(name, job):
-        series = stack(parts, names)
-    return _dataset(series, name, job)
+    for given in files:
+        found = [path := given.expanduser()]
+        if path.is_dir():
+            with reporting(path.resolve().name, gathering.job):
+                found = folder_files(path, gathering.job)
+        for file in found:
+            with _open(file) as stream:
+                gathering.add(file.name, stream)
+    folder = len(files) == 1 and files[0].expanduser().is_dir()
+    name = files[0].expanduser().resolve().name if folder else _label([file.name for file in files])
+    return _dataset(gathering, name, "the given" if len(files) > 1 else "natural")
 
 
 def read_bytes(content: bytes, name: str, **options: Any) -> Dataset:
     """Read an upload as `read` reads a file. `name` only labels the data and the messages."""
-    job = Job(Options(**options))
-    with _reporting(name, job):
-        series = _read_series(io.BytesIO(content), job)
-    return _dataset(series, name, job)
+    return read_uploads({name: content}, **options)
+
+
+def read_uploads(files: Mapping[str, bytes], **options: Any) -> Dataset:
+    """Read uploads, by name, as `read` reads a folder. The order in which they arrived does not count."""
+    gathering = Gathering(Options(**options))
+    names = natural_order(files)
+    for name in names:
+        gathering.add(name, io.BytesIO(files[name]))
+    return _dataset(gathering, _label(names), "natural")
 
 
 def read_profile(path: PathLike) -> tuple[Array | None, Array]:
@@ -86,9 +81,10 @@ def read_profile_bytes(content: bytes, name: str) -> tuple[Array | None, Array]:
 
 
 def _profile(stream: BinaryIO, name: str) -> tuple[Array | None, Array]:
-    job = Job(Options())
-    with _reporting(name, job):
-        series = _read_series(stream, job)
+    gathering = Gathering(Options())
+    gathering.add(name, stream)
+    with reporting(name, gathering.job):
+        series = gathering.series("natural")
         series = series if series.values.shape[0] <= series.values.shape[1] else series.transposed()
         axis, values = series.columns.values, np.asarray(series.values, dtype=float)
         if (
@@ -115,42 +111,22 @@ def _open(file: Path) -> BinaryIO:
         return io.BytesIO(stream.read())
 
 
-@contextmanager
-def _reporting(name: str, job: Job) -> Iterator[None]:
-    """Put the file's name and what was understood on every failure."""
-    try:
-        yield
-    except AFSError as error:
-        raise ReadingError(f"{name}: {error}", job.reading) from None
-    except MemoryError:
-        raise ReadingError(f"{name}: There is not enough memory to read it.", job.reading) from None
-    except Exception as error:  # the libraries raise nearly any type on a damaged file
-        detail = " ".join(str(error).split())[:150] or type(error).__name__
-        message = f"{name}: The file is damaged or cut short ({detail}). Save or copy it again."
-        raise ReadingError(message, job.reading) from error
+def _label(names: list[str]) -> str:
+    if not names:
+        raise ReadError("No file was given.")
+    return names[0] if len(names) == 1 else f"{names[0]} and {len(names) - 1} more"
 
 
-def _read_series(stream: BinaryIO, job: Job) -> Series:
-    content = unpacked(stream)
-    found = identify(content)
-    job.record(format=found.name if content is stream else f"{found.name} (gzipped)")
-    series = found.read(content, job)
-    for option in fields(Options):
-        if getattr(job.options, option.name) is not None and getattr(job.reading, option.name) is None:
-            job.note(f"{setting(option.name)} does not apply to this format, and was ignored.")
-    return series
-
-
-def _dataset(series: Series, name: str, job: Job) -> Dataset:
+def _dataset(gathering: Gathering, name: str, order: str) -> Dataset:
+    job = gathering.job
+    with reporting(name, job):
+        series = gathering.series(order)
     rows, columns = series.rows, series.columns
     if rows.values is None:
         rows = replace(rows, title="")  # a title without values would stand over plain numbering
-    with _reporting(name, job):
+    with reporting(name, job):
         if len(series.values) == 1:
-            raise ReadError(
-                "It holds one spectrum, but a series is needed. Give several such files together, or check "
-                f"{setting('spectra_in')}, {setting('first_row')} and {setting('first_column')}."
-            )
+            raise ReadError(f"It holds one spectrum, but a series is needed. {_advice(job)}")
         return Dataset(
             Unshared(series.values),
             rows.values,
@@ -161,3 +137,11 @@ def _dataset(series: Series, name: str, job: Job) -> Dataset:
             row_names=rows.names,
             reading=job.reading,
         )
+
+
+def _advice(job: Job) -> str:
+    advice = "Give several such files together"
+    if job.reading.first_row:
+        edges = f"{setting('first_row')} and {setting('first_column')}"
+        return f"{advice}, or check {setting('spectra_in')}, {edges}."
+    return f"{advice}, or check {setting('matrix')}." if job.reading.matrices else f"{advice}."

@@ -1,5 +1,6 @@
 """The formats that can be read, told apart by content. A new one needs a reader and a line in `FORMATS`."""
 
+import re
 import zipfile
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ from afs.io.options import Job
 from afs.io.series import Series
 from afs.io.source import peek
 from afs.io.unsupported import refuse_signature
+from afs.io.vendors import athena, jcamp, omnic, opus, spc, wdf
 
 
 @dataclass(frozen=True)
@@ -20,14 +22,21 @@ class Clues:
     start: bytes
     members: tuple[str, ...]
 
+    def has_line(self, pattern: bytes) -> bool:
+        """Whether one of the first lines starts so, in any encoding."""
+        text = re.sub(rb"[\x00\x80-\xff]", b"", self.start)
+        return bool(re.search(rb"(^|[\r\n])[ \t]*" + pattern, text, re.IGNORECASE))
+
 
 @dataclass(frozen=True)
 class Format:
     name: str
     matches: Callable[[Clues], bool]
-    read: Callable[[BinaryIO, Job], Series]
+    read: Callable[[BinaryIO, Job], Series | list[Series]]
 
 
+_OFFICE = {"xl/workbook.xml", "[Content_Types].xml", "mimetype"}
+_ATHENA = rb'(\{?\s*"_+header1" *: *")?# ?Athena ?project'
 FORMATS = (
     Format("NumPy .npy", lambda clues: clues.start.startswith(b"\x93NUMPY"), numpy_files.read_npy),
     Format("NumPy .npz", lambda clues: _all_arrays(clues.members), numpy_files.read_npz),
@@ -35,25 +44,42 @@ FORMATS = (
     Format("MATLAB v7.3", lambda clues: matlab.is_v73(clues.start), matlab.read_v73),
     Format("MATLAB v5 to v7", lambda clues: matlab.is_v5(clues.start), matlab.read_classic),
     Format("MATLAB v4", lambda clues: matlab.is_v4(clues.start), matlab.read_classic),
+    Format("OMNIC", lambda clues: clues.start.startswith(b"Spectral Data File"), omnic.read_omnic),
+    Format("Bruker OPUS", lambda clues: clues.start.startswith(b"\n\n\xfe\xfe"), opus.read_opus),
+    Format("Renishaw WDF", lambda clues: clues.start.startswith(b"WDF1"), wdf.read_wdf),
+    Format("Galactic SPC", lambda clues: spc.is_spc(clues.start), spc.read_spc),
+    Format("Athena project", lambda clues: clues.has_line(_ATHENA), athena.read_athena),
+    Format("JCAMP-DX", lambda clues: clues.has_line(rb"## ?(TITLE|JCAMP-?DX) *="), jcamp.read_jcamp),
 )
 # Text has no signature: it is what remains.
 TEXT = Format("Text", lambda clues: True, text.read_text)
+
+
+def is_bundle(stream: BinaryIO) -> bool:
+    """Whether it is a zip archive of files, rather than one format that is stored as such."""
+    members = _members(stream)
+    return members is not None and not (_all_arrays(members) or _OFFICE.intersection(members))
 
 
 def identify(stream: BinaryIO) -> Format:
     start = peek(stream, 512)
     if not start:
         raise ReadError("The file is empty.")
-    members: tuple[str, ...] = ()
-    if start.startswith(b"PK\x03\x04"):
-        with zipfile.ZipFile(stream) as archive:
-            members = tuple(archive.namelist())
-        stream.seek(0)
+    members = _members(stream) or ()
     for candidate in FORMATS:
         if candidate.matches(Clues(start, members)):
             return candidate
     refuse_signature(start)
     return TEXT
+
+
+def _members(stream: BinaryIO) -> tuple[str, ...] | None:
+    if peek(stream, 4) not in (b"PK\x03\x04", b"PK\x05\x06"):
+        return None
+    with zipfile.ZipFile(stream) as archive:
+        members = tuple(archive.namelist())
+    stream.seek(0)
+    return members
 
 
 def _all_arrays(members: tuple[str, ...]) -> bool:

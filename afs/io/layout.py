@@ -12,16 +12,8 @@ from afs.io.outline import is_heading
 from afs.io.series import Axis, Series
 from afs.io.table import Table
 from afs.io.titles import axis_from_names, role_of, split_corner, stands_out
-from afs.io.unsupported import refuse_grid
 
 _LOWEST_WAVELENGTH = 150  # nm; also below most wavenumbers and edge energies
-
-
-def interpret(table: Table, job: Job) -> Series:
-    """The spectra in the table of a text file or sheet."""
-    if job.options.first_column is None:
-        refuse_grid(table.grid, table.row_names)
-    return orient(split_axes(table, job), job)
 
 
 def split_axes(table: Table, job: Job) -> Series:
@@ -60,11 +52,11 @@ def split_axes(table: Table, job: Job) -> Series:
     return Series(values, rows, columns)
 
 
-def orient(series: Series, job: Job) -> Series:
-    """Turn the matrix so that each row is a spectrum."""
+def orient(series: Series, job: Job, by_length: bool = True) -> Series:
+    """Turn the matrix so that each row is a spectrum. `by_length` lets the longer axis decide a tie."""
     spectra_in = job.options.spectra_in
     if spectra_in is None:
-        spectra_in, reason = _guess_orientation(series)
+        spectra_in, reason = _guess_orientation(series, by_length)
         job.note(f"The spectra were taken to lie in {spectra_in}: {reason}.")
     job.record(spectra_in=spectra_in)
     return series if spectra_in == "rows" else series.transposed()
@@ -192,7 +184,7 @@ def _spectral_score(values: np.ndarray | None) -> int:
     return -1 if values.min() <= 1 else 0
 
 
-def _guess_orientation(series: Series) -> tuple[str, str]:
+def _guess_orientation(series: Series, by_length: bool) -> tuple[str, str]:
     rows, columns = series.rows, series.columns
     k, n = series.values.shape
     if min(k, n) == 1:
@@ -209,7 +201,7 @@ def _guess_orientation(series: Series) -> tuple[str, str]:
             axis.values is not None and axis.values[0] in (0, 1) and bool(np.all(np.diff(axis.values) == 1))
         )
 
-    both_axes = rows.values is not None and columns.values is not None
+    both_axes = by_length and rows.values is not None and columns.values is not None
     both_axes = both_axes and not (counts(rows) and counts(columns))
     for lead, reason in (
         (by_title(columns) - by_title(rows), "the names of the axes say so"),

@@ -9,6 +9,7 @@ from numpy.lib import format as npy
 from afs.errors import ReadError
 from afs.io.options import Job
 from afs.io.series import Series
+from afs.io.source import check_archive
 from afs.io.variables import read_array, read_variables
 
 
@@ -21,6 +22,7 @@ def read_npy(stream: BinaryIO, job: Job) -> Series:
 
 def read_npz(stream: BinaryIO, job: Job) -> Series:
     with zipfile.ZipFile(stream) as archive:
+        check_archive(archive, stream)
         shapes = {}
         for member in archive.namelist():
             with archive.open(member) as file:

@@ -1,6 +1,7 @@
 """The options of a read, and the job that carries them and gathers what was understood."""
 
 import io
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from numbers import Integral
 from typing import Any
@@ -21,6 +22,12 @@ _DECIMALS = {"point": ".", "comma": ","}
 def setting(option: str) -> str:
     """An option's name as the page and the command line show it: '"First row" (--first-row)'."""
     return f'"{option.replace("_", " ").capitalize()}" (--{option.replace("_", "-")})'
+
+
+def listed(items: Iterable[str]) -> str:
+    """The first few items, for a message."""
+    names = list(items)
+    return ", ".join(names[:8]) + (f" and {len(names) - 8:,} more" if len(names) > 8 else "")
 
 
 @dataclass(frozen=True)
@@ -70,4 +77,5 @@ class Job:
         self.reading = replace(self.reading, **understood)
 
     def note(self, sentence: str) -> None:
-        self.record(notes=(*self.reading.notes, sentence))
+        if sentence not in self.reading.notes:
+            self.record(notes=(*self.reading.notes, sentence))

@@ -1,11 +1,8 @@
-"""What every reader returns, and how the results of several files are stacked."""
+"""What every reader returns."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-
-from afs.errors import ReadError
-from afs.io.source import check_shape
 
 
 @dataclass(frozen=True)
@@ -25,49 +22,15 @@ class Series:
     values: np.ndarray
     rows: Axis = Axis()
     columns: Axis = Axis()
+    kind: str = ""  # what was measured, such as "Abs" or "%T"; two kinds are never stacked
+    spare: bool = False  # such as a dark spectrum: read only when its kind is asked for
+    time: float | None = None  # of a single spectrum, in seconds since 1970
 
     def transposed(self) -> "Series":
-        return Series(self.values.T, self.columns, self.rows)
+        return Series(self.values.T, self.columns, self.rows, self.kind)
 
 
-def stack(parts: list[Series], files: list[str]) -> Series:
-    """The spectra of several files, one below the other. They must share their channels."""
-    aligned = [_aligned(part, file, parts[0], files[0]) for part, file in zip(parts, files, strict=True)]
-    check_shape((sum(len(part.values) for part in parts), parts[0].values.shape[1]))
-    names: list[str] = []
-    for part, file in zip(parts, files, strict=True):
-        within = part.rows.names or range(1, len(part.values) + 1)
-        names += [file] if len(part.values) == 1 else [f"{file}: {name}" for name in within]
-    rows = Axis(names=tuple(names))
-    axes = [part.rows.values for part in parts if part.rows.values is not None]
-    if len(axes) == len(parts) and len({part.rows.title for part in parts}) == 1:
-        rows = replace(rows, values=np.concatenate(axes), title=parts[0].rows.title)
-    return Series(np.concatenate(aligned), rows, parts[0].columns)
-
-
-def _aligned(part: Series, file: str, first: Series, first_file: str) -> np.ndarray:
-    """The values of `part`, with the channels in the order of `first`."""
-    axis, wanted = part.columns.values, first.columns.values
-    detail = ""
-    if part.values.shape[1] == first.values.shape[1]:
-        if axis is None and wanted is None:
-            return part.values
-        if axis is not None and wanted is not None:
-            tolerance = 1e-3 * np.ptp(wanted) / len(wanted)  # allows for rounding, not for a shift
-            differs = np.abs(axis - wanted) > tolerance
-            if not differs.any():
-                return part.values
-            if np.all(np.abs(axis[::-1] - wanted) <= tolerance):
-                return part.values[:, ::-1]
-            i = differs.argmax()
-            detail = f" Channel {i + 1} lies at {axis[i]:.10g} and at {wanted[i]:.10g}."
-    raise ReadError(
-        f"The files cannot be stacked: {file} has {_channels(part)}, but {first_file} has "
-        f"{_channels(first)}.{detail} Export them on one common axis."
-    )
-
-
-def _channels(series: Series) -> str:
-    axis = series.columns.values
-    extent = "without an axis" if axis is None else f"from {axis[0]:g} to {axis[-1]:g}"
-    return f"{series.values.shape[1]:,} channels {extent}"
+def spectrum(
+    axis: Axis, y: np.ndarray, name: str = "", kind: str = "", time: float | None = None, spare: bool = False
+) -> Series:
+    return Series(np.atleast_2d(y), Axis(names=(name,) if name else None), axis, kind, spare, time)

@@ -2,17 +2,44 @@
 
 import gzip
 import math
+import zipfile
 from typing import BinaryIO, cast
 
 from afs import dataset
 from afs.errors import ReadError
 
 MAX_BYTES = 4 * 2**30  # room for MAX_VALUES numbers written out as text
+# Measured spectra pack to a tenth or so; a bomb packs to a thousandth.
+_MAX_RATIO = 200
+_HARMLESS_BYTES = 2**25
 
 
 def check_bytes(size: int) -> None:
     if size > MAX_BYTES:
         raise ReadError(f"It holds over {MAX_BYTES / 2**30:g} GiB, the limit. Crop or bin the data first.")
+
+
+def check_packing(size: int, packed: int) -> None:
+    """Refuse what would grow out of all proportion to the bytes that hold it."""
+    check_bytes(size)
+    if size > max(_HARMLESS_BYTES, _MAX_RATIO * packed):
+        raise ReadError(
+            f"It would unpack to over {_MAX_RATIO} times its size, which measured spectra do not. "
+            "If the file is sound, unpack it or save it without compression."
+        )
+
+
+def check_archive(archive: zipfile.ZipFile, stream: BinaryIO) -> int:
+    """The unpacked size of a zip archive, which is refused from its directory if that is too large."""
+    members = archive.infolist()
+    if any(member.flag_bits & 1 for member in members):
+        raise ReadError("The archive is protected by a password. Unpack it first.")
+    # Only these two can be unpacked in bounded steps.
+    if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
+        raise ReadError("The archive uses a compression other than Deflate. Unpack it first.")
+    size = sum(member.file_size for member in members)
+    check_packing(size, stream.seek(0, 2))
+    return size
 
 
 def check_shape(shape: tuple[int, ...]) -> None:
@@ -38,7 +65,11 @@ def peek(stream: BinaryIO, size: int) -> bytes:
 
 def unpacked(stream: BinaryIO) -> BinaryIO:
     """The stream itself, or its content if it is gzipped."""
-    check_bytes(stream.seek(0, 2))
-    if peek(stream, 2) == b"\x1f\x8b":
-        return cast(BinaryIO, gzip.GzipFile(fileobj=stream, mode="rb"))
-    return stream
+    check_bytes(packed := stream.seek(0, 2))
+    if peek(stream, 2) != b"\x1f\x8b":
+        return stream
+    content = gzip.GzipFile(fileobj=stream, mode="rb")
+    while content.read(2**22):  # gzip declares no size that can be trusted
+        check_packing(content.tell(), packed)
+    content.seek(0)
+    return cast(BinaryIO, content)

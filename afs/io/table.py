@@ -12,11 +12,10 @@ from afs.arrays import Array
 from afs.errors import ReadError
 from afs.io.columns import is_summary
 from afs.io.numbers import NumberStyle, detect_style, is_missing, looks_numeric
-from afs.io.options import Job, setting
+from afs.io.options import Job, listed, setting
 from afs.io.outline import Outline, Row, find_outline, is_heading
 from afs.io.source import check_shape
 from afs.io.titles import role_of
-from afs.io.unsupported import refuse_paired_titles
 
 HEAD_ROWS = 2000
 _HEAD_CELLS = 100_000
@@ -58,7 +57,6 @@ def read_table(
     if skipped and not head:
         raise ReadError(f"Nothing is left after {skipped} {places.row}s. Lower {setting('skip_rows')}.")
     outline = find_outline(head)
-    refuse_paired_titles([[row.cell(c) for c in range(outline.width)] for row in outline.headers])
     if check_length:
         check_length(len(outline.columns))
     body = [row for row in head if row.number >= outline.body_from]
@@ -135,12 +133,12 @@ class _Parser:
     def note_skipped(self, job: Job) -> None:
         word, outline = self.places.row, self.outline
         if self.skipped:
-            job.note(f"Skipped as holding no data: {word} {_listed(map(str, self.skipped))}.")
+            job.note(f"Skipped as holding no data: {word} {listed(map(str, self.skipped))}.")
         if self.footer:
             job.note(f"The text from {word} {self.footer.number} on, below the table, was skipped.")
         titled = [c for c in self.blank_columns if any(r.cell(c) for r in [*outline.headers, outline.top])]
         if unused := sorted(outline.text_columns + titled):
-            names = _listed(self.places.column(column + 1) for column in unused)
+            names = listed(self.places.column(column + 1) for column in unused)
             job.note(f"Skipped as holding no data: column {names}.")
         if outline.short_top:
             job.note(f"The first {word} is one cell short, so it was taken to lack its corner cell.")
@@ -240,8 +238,3 @@ class _Parser:
             f"{resumed.number}. Correct or remove it, or set {setting('skip_rows')} to "
             f"{footer.number - 1} to read only the part below."
         )
-
-
-def _listed(items: Iterable[str]) -> str:
-    names = list(items)
-    return ", ".join(names[:8]) + (f" and {len(names) - 8:,} more" if len(names) > 8 else "")

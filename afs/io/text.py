@@ -11,14 +11,15 @@ from typing import BinaryIO
 
 from afs import dataset
 from afs.errors import ReadError
-from afs.io.layout import interpret
 from afs.io.numbers import looks_numeric
 from afs.io.options import Job, setting
 from afs.io.outline import COMMENT, Row
 from afs.io.series import Series
-from afs.io.source import check_bytes, check_shape, peek
-from afs.io.table import HEAD_ROWS, Places, read_table
+from afs.io.source import check_shape, peek
+from afs.io.table import HEAD_ROWS, Places
+from afs.io.tables import read_rows
 from afs.io.unsupported import not_supported
+from afs.io.vendors.headers import annotate
 
 _SEPARATORS = "\t;|, "  # on a tie the earlier wins, since the later ones also occur inside cells
 _BYTE_ORDER_MARKS = {
@@ -35,7 +36,7 @@ _SPACED_CELL = re.compile(r'"([^"]*)"|(\S+)')
 Line = tuple[int, str]
 
 
-def read_text(stream: BinaryIO, job: Job) -> Series:
+def read_text(stream: BinaryIO, job: Job) -> list[Series]:
     encoding = _encoding(peek(stream, _SAMPLE_BYTES), job)
     job.record(encoding=encoding)
     separator = job.options.separator or _detect_separator(stream, encoding, job.options.skip_rows or 0)
@@ -44,8 +45,17 @@ def read_text(stream: BinaryIO, job: Job) -> Series:
 
     with closing(_lines(stream, encoding)) as lines:
         rows = (_row(number, line, separator) for number, line in _join_quoted(lines))
-        table = read_table(rows, job, Places(), lambda width: check_shape((length, width)))
-    return interpret(table, job)
+        parts = read_rows(rows, job, Places(), lambda width: check_shape((length, width)))
+    if len(parts) > 1:
+        return parts
+    return [annotate(parts[0], peek(stream, _SAMPLE_BYTES).decode(encoding, errors="replace"), job)]
+
+
+def text_lines(stream: BinaryIO, job: Job) -> list[Line]:
+    """The non-blank lines of a format that is text, but no table."""
+    encoding = _encoding(peek(stream, _SAMPLE_BYTES), job)
+    job.record(encoding=encoding)
+    return list(_lines(stream, encoding))
 
 
 def _encoding(sample: bytes, job: Job) -> str:
@@ -88,12 +98,10 @@ def _lines(stream: BinaryIO, encoding: str) -> Generator[Line, None, None]:
     """The non-blank lines, each with its number."""
     stream.seek(0)
     text = io.TextIOWrapper(stream, encoding=encoding, errors="replace")
-    size = 0
     try:
         for number, line in enumerate(iter(lambda: text.readline(_MAX_LINE), ""), start=1):
             if len(line) == _MAX_LINE:
                 raise ReadError(f"Line {number} is longer than the limit of {_MAX_LINE:,} characters.")
-            check_bytes(size := size + len(line))  # a gzipped file does not declare its size
             for mark in _INVISIBLE:
                 line = line.replace(mark, "")
             if line and not line.isspace():

@@ -111,4 +111,4 @@ def _with_vectors(series: Series, shapes: Shapes, load: Loader, job: Job) -> Ser
             axes[free[0]] = Axis(vector.astype(np.float64), title, role=roles[name])
             if title:
                 job.note(f"The vector {name!r} was taken as the axis along the {free[0]}: its length fits.")
-    return Series(series.values, **axes)
+    return Series(series.values, axes["rows"], axes["columns"])

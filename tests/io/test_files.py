@@ -25,12 +25,7 @@ def test_one_spectrum_a_file(tmp_path, reaction):
     assert data.row_names == ("0.txt", "1.txt", "2.txt")
 
 
-def test_files_on_different_axes(tmp_path, reaction):
-    with pytest.raises(ReadError, match=r"cannot be stacked: 1\.txt .* 401 and at 400"):
-        read(spectrum_files(tmp_path, [reaction.x, reaction.x + 1], reaction.D[:2]))
-
-
-@pytest.mark.parametrize("name", ["absent.csv", "."])
+@pytest.mark.parametrize("name", ["absent.csv", "absent/run.csv"])
 def test_a_path_that_is_no_file(tmp_path, name):
     with pytest.raises(ReadError, match="cannot be opened"):
         read(tmp_path / name)
@@ -43,7 +38,7 @@ def test_a_path_that_is_no_file(tmp_path, name):
         (b"\n \n", "No table"),
         (b"nm,a,b\n", "No table"),
         (b"%PDF-1.7", "PDF"),
-        (b"##TITLE= run", "JCAMP"),
+        (b"##TITLE= run", "JCAMP-DX file with no"),
         (b"\xd0\xcf\x11\xe0" + bytes(50), r"\.xls"),
         (bytes(range(256)), "binary"),
         (gzip.compress(b"1,2\n" * 50, mtime=0)[:-9], "cut short"),

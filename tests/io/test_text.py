@@ -187,17 +187,6 @@ def test_options_overrule_detection(reaction):
     np.testing.assert_array_equal(data.values.T, reaction.rows(0))
 
 
-def test_long_form_is_refused(reaction):
-    rows = [[t, x, reaction.D[i, j]] for i, t in enumerate(reaction.t) for j, x in enumerate(reaction.x)]
-    with pytest.raises(ReadError, match="long form"):
-        read(text(rows))
-
-
-def test_paired_columns_are_refused(reaction):
-    with pytest.raises(ReadError, match="paired columns"):
-        read(text(np.column_stack([reaction.x, reaction.D[0], reaction.x, reaction.D[1]])))
-
-
 def test_names_that_look_like_conditions_or_summaries_are_spectra(reaction):
     names = ["Low conc", "Std", *(f"S{i}" for i in range(6))]
     data = read(text([["Wavelength", *names], *turned(reaction.rows())[1:]]))
