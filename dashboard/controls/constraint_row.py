@@ -8,7 +8,7 @@ import panel as pn
 from afs.constraints.amounts import KnownValue, UpperBound
 from afs.constraints.base import Constraint
 from dashboard import style
-from dashboard.controls.widgets import Inputs, button, live_slider, parse_share, tooltip
+from dashboard.controls.widgets import Inputs, button, live_slider, parse_share
 from dashboard.knowledge import Entry
 from dashboard.report import reference_text
 from dashboard.store import Store
@@ -19,6 +19,7 @@ _SLACK_TIPS = {
     "limit": "The highest value allowed, in real units.",
 }
 _VALUE_TIP = "How far the profile may miss this value, in the value's own units."
+_SWITCH_TIP = "Untick this to see the result without it."
 _BOX = {"background": "white", "border": "1px solid #DDE2E7", "border-radius": "4px"}
 
 
@@ -49,10 +50,7 @@ class ConstraintRow:
         self.panel = pn.Column(
             pn.Row(self._switch, self._words, remove, sizing_mode="stretch_width"),
             pn.Row(
-                style.markup(style.SLACK_WORDS[constraint.slack_name], sizing_mode=None, margin=(6, 0, 0, 8)),
-                tooltip(
-                    _VALUE_TIP if isinstance(constraint, KnownValue) else _SLACK_TIPS[constraint.slack_name]
-                ),
+                style.markup(_slack_label(constraint), sizing_mode=None, margin=(6, 0, 0, 8)),
                 pn.pane.Bokeh(self._slider, sizing_mode="stretch_width"),
                 self._slack,
                 sizing_mode="stretch_width",
@@ -70,7 +68,9 @@ class ConstraintRow:
         if words.startswith(("one ", "the ", "every ", "known ", "concentrations ")):  # but never a name
             words = words[0].upper() + words[1:]
         ink = style.INK if entry.on else style.INNER_LINE
-        self._words.object = f"<span style='color: {ink}'>{html.escape(words)}</span>{self._remark()}"
+        self._words.object = (
+            f"<span title='{_SWITCH_TIP}' style='color: {ink}'>{html.escape(words)}</span>{self._remark()}"
+        )
         with self._inputs.showing():
             self._switch.value = entry.on
             self._slack.value = "" if slack is None else f"{slack:g}"
@@ -97,6 +97,15 @@ class ConstraintRow:
         fits = [reference_text(fit) for fit in frame.references if _same(fit.constraint, constraint)]
         blamed = any(conflict.constraint == constraint for conflict in frame.result.conflicts)
         return "".join(map(style.small_print, fits[:1])) + _alarm("Leaves nothing feasible.") * blamed
+
+
+def _slack_label(constraint: Constraint) -> str:
+    """With the browser's own tooltip: Bokeh's stays open when the list moves under the pointer."""
+    tip = _VALUE_TIP if isinstance(constraint, KnownValue) else _SLACK_TIPS[constraint.slack_name]
+    look = "text-decoration: underline dotted; cursor: help"
+    return (
+        f"<span title='{html.escape(tip)}' style='{look}'>{style.SLACK_WORDS[constraint.slack_name]}</span>"
+    )
 
 
 def _same(first: Constraint, second: Constraint) -> bool:

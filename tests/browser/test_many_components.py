@@ -66,22 +66,24 @@ def test_without_webgl_a_projection_takes_over_and_picks(visitor):
 def test_long_work_leaves_another_visitor_free_and_ends_when_eps_moves(visitor, browser, url):
     other = Visitor(browser, url)
     other.wait_for()
+    visitor.page.bring_to_front()
     visitor.unfold("Cross-check")
     visitor.choose("check-test", "Least squares, as published")
     visitor.type("check-resolution", "100000")  # hours of work
     visitor.press("Run")
     visitor.shows("check-report", "Ray casting")
-    with other.redrawing():
-        other.type("eps_c", "0.02")
+    other.page.bring_to_front()  # a page behind another may get no animation frames
+    other.type("eps_c", "0.02")
+    other.wait_for("scene.sides.C.eps === 0.02")
     other.page.close()
     expect(visitor.page.locator(".check-report progress")).to_be_visible()
 
-    with visitor.redrawing():
-        visitor.type("eps_c", "0.01")
+    visitor.type("eps_c", "0.01")
+    visitor.wait_for("scene.sides.C.eps === 0.01")
     expect(visitor.page.locator(".check-report progress")).to_have_count(0)
     visitor.type("check-resolution", "12")
-    with visitor.redrawing():
-        visitor.press("Run")
+    visitor.press("Run")
+    visitor.shows("verdicts", "Hausdorff distance")  # it comes with the frame that holds the overlay
     visitor.shows("check-report", "Hausdorff distance")
     assert len(visitor.column("S-check_bands", "xs")) >= 3
 
