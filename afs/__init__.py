@@ -10,6 +10,7 @@ from afs.errors import AFSError
 from afs.feasible.compute import compute
 from afs.feasible.method import Method
 from afs.io import read
+from afs.resolve.request import factorize
 
 __all__ = [
     "AFSError",
@@ -25,5 +26,6 @@ __all__ = [
     "Unimodal",
     "UpperBound",
     "compute",
+    "factorize",
     "read",
 ]

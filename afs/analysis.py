@@ -1,5 +1,6 @@
 """The parameterized layer: every setting of an analysis, and the results that follow from them."""
 
+from copy import deepcopy
 from dataclasses import dataclass
 from threading import Lock
 from typing import Any
@@ -19,9 +20,12 @@ from afs.feasible.problem import MAX_COMPONENTS
 from afs.feasible.result import Result
 from afs.feasible.scaling import norm_vector, scaled_band
 from afs.feasible.segment import Segment
-from afs.progress import Listener, unheard
+from afs.progress import Listener, Progress, unheard
 from afs.reduce.rank import RankAdvice, advise_rank
 from afs.reduce.subspace import Factor, subspace_of
+from afs.resolve.fit import Fit
+from afs.resolve.request import FitRequest
+from afs.resolve.settings import FitSettings
 from afs.transform import entries_of, from_entries, with_measured_ends
 
 _CROPPING = Lock()
@@ -39,7 +43,7 @@ class Request:
     method: Method
 
 
-class Analysis(param.Parameterized):
+class Analysis(FitSettings):
     """Set the parameters, then read `result`. Only what a change affects is computed again."""
 
     data = param.ClassSelector(class_=Dataset, instantiate=False, doc="The measured spectra, uncropped.")
@@ -137,13 +141,39 @@ class Analysis(param.Parameterized):
         if known is not None and known[0] == request:
             return known[1]
         order = self._order if self._order and self._order.subspace.data is request.data else None
-        result = compute(**vars(request), order_like=order, progress=progress)
+
+        def listen(now: Progress) -> None:
+            if now.preview and now.preview.factorization:  # so that colours outlast a cancelled solve
+                self._order = now.preview.factorization
+            progress(now)
+
+        result = compute(
+            **vars(request), order_like=order, progress=progress if progress is unheard else listen
+        )
         self._solved, self._order = (request, result), result.factorization or order
         return result
 
     @property
     def result(self) -> Result:
         return self.solve(self.request)
+
+    def fit_request(self, result: Result | None = None) -> FitRequest:
+        """The settings of the fit. With the `result` that it is shown in, it keeps that one's components."""
+        options = deepcopy(self.fit_options.get(self.fit_method, {}))
+        if result is None:
+            settings = self.n_components, self.fit_method, tuple(self.constraints), self.eps_c, self.eps_s
+            return FitRequest(self.cropped, *settings, options, self.seed)
+        like = result.factorization or (result.unconstrained.factorization if result.unconstrained else None)
+        settings = result.n_components, self.fit_method, result.constraints, result.eps_c, result.eps_s
+        return FitRequest(result.problem.subspace.data, *settings, options, self.seed, like)
+
+    @property
+    def fit(self) -> Fit:
+        """One solution, by the chosen method. It is computed each time that it is read."""
+        return self.fit_request(self.result).run()
+
+    def keep(self, name: str, fit: Fit | None = None) -> None:
+        self.kept = {**self.kept, name: fit or self.fit}
 
     def factorization_in(self, result: Result) -> Factorization | None:
         """The picked factorization if it belongs to this result's data and s, else the result's own."""

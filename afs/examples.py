@@ -20,6 +20,7 @@ EXAMPLES = {
     "holes": "Four components, one set with holes (simulated)",
     "triangular": "Triangular matrix (constructed)",
     "five": "Five components (simulated)",
+    "network": "Five species in a reaction network (simulated)",
     "raman": "Raman reaction series (measured)",
 }
 

@@ -6,6 +6,7 @@ profiles are the same curves at any k and n.
 """
 
 import numpy as np
+from scipy.linalg import expm
 
 from afs.arrays import Array, frozen
 from afs.dataset import Dataset, Unshared
@@ -128,6 +129,33 @@ def five(k: int = 80, n: int = 90, noise: float = 0.001, seed: int = 0) -> Examp
         "Five species that follow each other. The AFS has four dimensions, so it is shown in projection."
     )
     return _sequence("five", description, 5, 0.0, (k, n), noise, seed)
+
+
+def network(k: int = 100, n: int = 300, noise: float = 0.0, seed: int = 0, overlap: float = 0.0) -> Example:
+    """Raman spectra of the five-species network of Fackeldey and others, with their rate matrix.
+
+    As `overlap` goes from 0 to 1, the bands move onto three common positions.
+    """
+    rates = np.zeros((5, 5))
+    rates[[0, 1, 1, 1, 2, 2, 4], [1, 0, 2, 3, 1, 4, 2]] = 0.53, 0.02, 0.43, 0.21, 0.25, 0.11, 0.1
+    rates -= np.diag(rates.sum(axis=1))
+    time, shift = np.linspace(0, 50, k), np.linspace(400, 1800, n)
+    lines = np.random.default_rng(5)
+    centres = lines.permutation(np.linspace(470, 1730, 20)).reshape(5, 4)
+    foci = np.array([700.0, 1100.0, 1500.0])
+    centres += overlap * (foci[np.abs(centres[:, :, None] - foci).argmin(axis=2)] - centres)
+    widths, heights = lines.uniform(8, 16, (5, 4)), lines.uniform(0.3, 1, (5, 4))
+    spectra = (heights / (1 + ((shift[:, None, None] - centres) / widths) ** 2)).sum(axis=2)
+    return _example(
+        "network",
+        "Raman spectra of five species in a network of first-order steps: A ⇌ B ⇌ C ⇌ E, and B → D. The "
+        "fractions sum to 1 and the time steps are even, so it suits the Markov method.",
+        ("Time", time, list(np.maximum(expm(rates * time[:, None, None])[:, 0], 0).T)),
+        ("Raman shift / cm⁻¹", shift, list(spectra.T)),
+        tuple("ABCDE"),
+        noise,
+        seed,
+    )
 
 
 def sequence(s: int, k: int, n: int, noise: float = 0.001, seed: int = 0) -> Example:

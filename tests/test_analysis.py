@@ -94,3 +94,11 @@ def test_fixed_ends_are_the_measured_spectra():
     analysis = afs.Analysis(ring().data, n_components=3, fix_first=True, fix_last=True)
     ratios = analysis.factorization.S[:, ::2] / analysis.data.values[[0, -1]].T
     np.testing.assert_allclose(ratios / ratios[0], 1)
+
+
+def test_the_fit_follows_the_settings_and_can_be_kept():
+    analysis = afs.Analysis(consecutive(30, 40).data, n_components=3, constraints=[afs.Closure()])
+    analysis.keep("first")
+    analysis.param.update(fit_method="als", fit_options={"als": {"max_iterations": 3}, "penalty": {"z": 4}})
+    assert (analysis.kept["first"].method, analysis.fit.iterations) == ("penalty", 3)
+    np.testing.assert_allclose(analysis.fit.C.sum(axis=1), 1)

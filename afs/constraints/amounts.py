@@ -24,7 +24,7 @@ from afs.reduce.subspace import Factor, Subspace
 
 @dataclass(frozen=True)
 class Closure(Constraint):
-    """The concentrations sum to `total` in every spectrum, to within `tolerance` of it.
+    """The concentrations sum to `total` in every spectrum that is not blank, to within `tolerance` of it.
 
     The profiles are scaled to fit the total by least squares, which puts them in real units.
     """
@@ -50,7 +50,17 @@ class Closure(Constraint):
 
     def misfit(self, subspace: Subspace) -> float:
         """How far the sum strays from the total, as a share of it. It is the same for every factorization."""
-        return float(np.abs(subspace.basis("C") @ self.vector(subspace) / self.total - 1).max())
+        sums = subspace.basis("C")[_filled(subspace)] @ self.vector(subspace)
+        return float(np.abs(sums / self.total - 1).max())
+
+    @property
+    def imposed_on(self) -> Factor:
+        return "C"
+
+    def impose(self, profiles: Array, context: Context) -> Array:
+        filled = _filled(context.subspace)[:, None]
+        shares = np.where(profiles.sum(axis=1, keepdims=True) > 0, profiles, 1.0)
+        return filled * self.total * shares / shares.sum(axis=1, keepdims=True)
 
     def conditions(self, context: Context) -> list[Condition]:
         subspace = context.subspace
@@ -90,6 +100,9 @@ class UpperBound(Constraint):
         if context.closure is None:
             raise AFSError("An upper bound needs closure: without it a profile has no scale to bound.")
         return [_at_least(context, self.factor, -context.subspace.rows[self.factor], -self.limit)]
+
+    def nearest(self, profile: Array, context: Context) -> Array:
+        return np.minimum(profile, self.limit)
 
     def describe(self, names: Sequence[str] = ()) -> str:
         return f"{subject(self.factor, self.components, names)} at most {self.limit:g}"
@@ -141,8 +154,20 @@ class KnownValue(Constraint):
         above = Condition(FLOOR, 0.0, row - low * rows) if low > 0 else Condition(FLOOR, -low, row)
         return [above, Condition(FLOOR, high, -row)]
 
+    def nearest(self, profile: Array, context: Context) -> Array:
+        place, changed = np.abs(context.subspace.axis(self.factor) - self.at).argmin(), profile.copy()
+        unit = 1.0 if context.closure is not None else profile.max()
+        changed[place] = np.clip(
+            profile[place], (self.value - self.tolerance) * unit, (self.value + self.tolerance) * unit
+        )
+        return changed
+
     def describe(self, names: Sequence[str] = ()) -> str:
         return f"{subject(self.factor, self.component, names)} is {self.value:g} at {self.at:g}"
+
+
+def _filled(subspace: Subspace) -> np.ndarray:
+    return np.asarray(subspace.rows["C"].any(axis=0))
 
 
 def _at_least(context: Context, factor: Factor, rows: Array, bound: float) -> Condition:

@@ -43,6 +43,20 @@ class Constraint(ABC):
         """In a few words, with the components' names if they have any."""
 
     @property
+    def imposed_on(self) -> Factor:
+        return self.factor
+
+    def impose(self, profiles: Array, context: Context) -> Array:
+        """Profiles (length, s) that meet it and are near these, within the subspace or not."""
+        changed = profiles.copy()
+        for component in self.applies_to(profiles.shape[1]):
+            changed[:, component] = self.nearest(profiles[:, component], context)
+        return changed
+
+    def nearest(self, profile: Array, context: Context) -> Array:
+        raise AFSError(f"This cannot be imposed on a profile: {self.describe()}.")
+
+    @property
     def slack(self) -> float | None:
         return getattr(self, self.slack_name)
 

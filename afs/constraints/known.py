@@ -120,6 +120,13 @@ class KnownProfile(Constraint):
             Condition(FLOOR, 0.0, np.c_[allowed + deviation, allowed - deviation, profile.max() * target])
         ]
 
+    def nearest(self, profile: Array, context: Context) -> Array:
+        subspace = context.subspace
+        known = self.projection(subspace)[0] @ subspace.rows[self.factor]
+        known *= max(float(profile @ known), 1e-3 * float(np.linalg.norm(profile)))
+        allowed = self.tolerance_in(subspace) * known.max()
+        return np.clip(profile, known - allowed, known + allowed)
+
     def describe(self, names: Sequence[str] = ()) -> str:
         owner = "" if self.component is None else f" of {name_of(self.component, names)}"
         return f"known {FACTOR_NAMES[self.factor]}{owner}{f' ({self.label})' * bool(self.label)}"

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from scipy.optimize import isotonic_regression
 
+from afs.arrays import Array
 from afs.constraints.base import (
     Components,
     Constraint,
@@ -49,6 +51,23 @@ class Unimodal(Constraint):
     def conditions(self, context: Context) -> list[Condition]:
         return [Condition(UNIMODAL, self.omega, one_may_fail=self.all_but_one)]
 
+    def impose(self, profiles: Array, context: Context) -> Array:
+        changed = super().impose(profiles, context)
+        if self.all_but_one:
+            worst = np.argmax(
+                np.abs(changed - profiles).max(axis=0) / np.maximum(profiles.max(axis=0), 1e-300)
+            )
+            changed[:, worst] = profiles[:, worst]
+        return changed
+
+    def nearest(self, profile: Array, context: Context) -> Array:
+        peak = int(profile.argmax())
+        rising, falling = (
+            isotonic_regression(profile[: peak + 1]),
+            isotonic_regression(profile[peak:], increasing=False),
+        )
+        return _within_omega(Condition(UNIMODAL, self.omega), profile, np.r_[rising.x, falling.x[1:]])
+
     def describe(self, names: Sequence[str] = ()) -> str:
         return f"one peak in {subject(self.factor, self.components, names)}{' but one' * self.all_but_one}"
 
@@ -82,5 +101,19 @@ class Monotone(Constraint):
         descending = bool((np.diff(context.subspace.axis(self.factor)) < 0).all())
         return [Condition(RISING if (self.direction == "rise") != descending else FALLING, self.omega)]
 
+    def nearest(self, profile: Array, context: Context) -> Array:
+        (condition,) = self.conditions(context)
+        return _within_omega(
+            condition, profile, isotonic_regression(profile, increasing=condition.kind == RISING).x
+        )
+
     def describe(self, names: Sequence[str] = ()) -> str:
         return f"{subject(self.factor, self.components, names)} only {self.direction}s"
+
+
+def _within_omega(condition: Condition, profile: Array, strict: Array) -> Array:
+    """The profile if it meets the condition, or else held to a corridor around one that does strictly."""
+    if not profile.any() or condition.excess(profile[None], profile[None])[0] <= 1e-12:
+        return profile
+    half = condition.tolerance * strict.max() / (2 + condition.tolerance)
+    return np.clip(profile, strict - half, strict + half)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from afs.arrays import Array, Indices
 from afs.constraints.base import (
     Constraint,
     Context,
@@ -15,7 +16,7 @@ from afs.constraints.base import (
 )
 from afs.constraints.conditions import FLOOR, Condition
 from afs.errors import AFSError
-from afs.reduce.subspace import Factor
+from afs.reduce.subspace import Factor, Subspace
 
 
 @dataclass(frozen=True)
@@ -37,17 +38,27 @@ class _Window(Constraint):
             else checked_number("The tolerance", self.tolerance, 0, 1),
         )
 
-    def conditions(self, context: Context) -> list[Condition]:
-        subspace, (low, high) = context.subspace, self.window
-        axis = subspace.axis(self.factor)
-        rows = subspace.rows[self.factor][:, (axis >= low) & (axis <= high)]
-        if not rows.size:
+    def inside(self, subspace: Subspace) -> Indices:
+        axis, (low, high) = subspace.axis(self.factor), self.window
+        if not len(found := np.flatnonzero((axis >= low) & (axis <= high))):
             raise AFSError(
                 f"The window {low:g} to {high:g} holds no point of the data, whose axis "
                 f"({subspace.axis_label(self.factor)}) runs from {axis.min():g} to {axis.max():g}."
             )
-        tolerance = context.eps[self.factor] if self.tolerance is None else self.tolerance
-        return [Condition(FLOOR, tolerance, np.c_[rows, -rows])]
+        return found
+
+    def conditions(self, context: Context) -> list[Condition]:
+        rows = context.subspace.rows[self.factor][:, self.inside(context.subspace)]
+        return [Condition(FLOOR, self._tolerance_in(context), np.c_[rows, -rows])]
+
+    def nearest(self, profile: Array, context: Context) -> Array:
+        inside, changed = self.inside(context.subspace), profile.copy()
+        allowed = self._tolerance_in(context) * np.delete(profile, inside).max(initial=0)
+        changed[inside] = np.clip(profile[inside], -allowed, allowed)
+        return changed
+
+    def _tolerance_in(self, context: Context) -> float:
+        return context.eps[self.factor] if self.tolerance is None else self.tolerance
 
     def _where(self) -> str:
         low, high = self.window

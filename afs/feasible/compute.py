@@ -53,13 +53,22 @@ def compute(
     data = data if isinstance(data, Dataset) else Dataset(data)
     method = method if isinstance(method, Method) else Method(method)
     progress(Progress("Decomposing the data", 0.0))
-    subspace = subspace_of(data, suggested_components(data) if n_components is None else n_components)
-    if subspace.s > MAX_COMPONENTS:
-        raise RankError(f"At most {MAX_COMPONENTS} components can be computed, not {subspace.s}.")
-    problem = Problem(subspace, _eps(subspace, "C", eps_c), _eps(subspace, "S", eps_s), _listed(constraints))
+    problem = problem_of(data, n_components, eps_c, eps_s, constraints)
     progress(Progress("Finding the feasible solutions", 0.0))
     chosen = tuple(factor for factor, eps in zip(FACTORS, (eps_c, eps_s), strict=True) if eps is None)
     return Pipeline(method, chosen, order_like, progress).run(problem)
+
+
+def problem_of(
+    data: Dataset, s: int | None, eps_c: float | None, eps_s: float | None, constraints: Iterable[Constraint]
+) -> Problem:
+    """With the settings checked, and those that were left out chosen."""
+    subspace = subspace_of(data, suggested_components(data) if s is None else s)
+    if subspace.s > MAX_COMPONENTS:
+        raise RankError(f"At most {MAX_COMPONENTS} components can be computed, not {subspace.s}.")
+    problem = Problem(subspace, _eps(subspace, "C", eps_c), _eps(subspace, "S", eps_s), listed(constraints))
+    _ = problem.conditions  # refuses constraints that do not fit the data, before any long work
+    return problem
 
 
 def suggested_components(data: Dataset) -> int:
@@ -67,12 +76,12 @@ def suggested_components(data: Dataset) -> int:
     return min(max(advise_rank(data.decomposition).suggested, 2), MAX_COMPONENTS)
 
 
-def _listed(constraints: Iterable[Constraint]) -> tuple[Constraint, ...]:
-    listed = tuple(constraints) if isinstance(constraints, Iterable) else (constraints,)
-    for one in listed:
+def listed(constraints: Iterable[Constraint]) -> tuple[Constraint, ...]:
+    given = tuple(constraints) if isinstance(constraints, Iterable) else (constraints,)
+    for one in given:
         if not isinstance(one, Constraint):
             raise AFSError(f'{one!r} is not a constraint, such as afs.Unimodal("C").')
-    return listed
+    return given
 
 
 def _eps(subspace: Subspace, factor: Factor, given: float | None) -> float:

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from afs.factorization import Factorization
+from afs.feasible.problem import Problem
 from afs.feasible.side import Side
 from afs.feasible.spatial.batch import Solver
-from afs.feasible.spatial.local import CONTRIBUTION
+from afs.feasible.spatial.objectives import CONTRIBUTION
 from afs.feasible.spatial.pool import thinned
 from afs.feasible.spatial.rules import factorization_of, states_of
 
@@ -37,7 +38,6 @@ def contributions_of(spectra: Side, reference: Factorization) -> tuple[Contribut
 
 
 def _contribution(spectra: Side, reference: Factorization, component: int) -> Contribution:
-    subspace, solver = reference.subspace, Solver(spectra.problem)
     starts, places = [reference], [component]
     for segment in spectra.segments:
         if component in segment.components:
@@ -45,23 +45,24 @@ def _contribution(spectra: Side, reference: Factorization, component: int) -> Co
                 if witness := spectra.witness(point, segment):
                     starts.append(witness)
                     places.append(witness.component_at("S", point))
+    return contribution_from(spectra.problem, starts, places, component)
+
+
+def contribution_from(
+    problem: Problem, starts: list[Factorization], places: list[int], component: int
+) -> Contribution:
+    """Searched from feasible starts, in which the component has these places. The first fixes the order."""
+    subspace = problem.subspace
     states, found = states_of(subspace, np.array([start.T for start in starts])), []
     for sign in (-1.0, 1.0):
         objectives = np.full((len(states), 2, subspace.s), sign)
-        reached, ok = solver.maximise(states, np.array(places), objectives, 1e-8, kind=CONTRIBUTION)
+        reached, ok = Solver(problem).maximise(states, np.array(places), objectives, 1e-8, kind=CONTRIBUTION)
         ends = [factorization_of(subspace, state) for state in np.where(ok[:, None, None], reached, states)]
         shares = [float(signal_shares(end)[place]) for end, place in zip(ends, places, strict=True)]
         best = int(np.argmax(sign * np.array(shares)))
-        found.append((shares[best], _placed(spectra, ends[best], places[best], reference, component)))
+        order = ends[best].order_like(starts[0], problem.classes)
+        order[order == places[best]] = order[component]
+        order[component] = places[best]
+        found.append((shares[best], ends[best].reordered(order)))
     (least, least_at), (most, most_at) = found
     return Contribution(component, least, most, least_at, most_at)
-
-
-def _placed(
-    spectra: Side, found: Factorization, place: int, reference: Factorization, component: int
-) -> Factorization:
-    """Ordered like the reference, but with the profile in `place` as the given component."""
-    order = found.order_like(reference, spectra.problem.classes)
-    order[order == place] = order[component]
-    order[component] = place
-    return found.reordered(order)

@@ -9,7 +9,7 @@ from afs.errors import AFSError
 from afs.feasible.contribution import signal_shares
 from afs.feasible.side import Side
 from afs.feasible.spatial.batch import Solver
-from afs.feasible.spatial.local import CONTRIBUTION
+from afs.feasible.spatial.objectives import CONTRIBUTION
 from afs.feasible.spatial.rules import factorization_of, slots_of, states_of
 
 MAPS = {

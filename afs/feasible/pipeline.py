@@ -26,6 +26,7 @@ class Pipeline:
     chosen_eps: tuple[Factor, ...]
     like: Factorization | None
     progress: Listener
+    diagnoses: bool = True
 
     def run(self, problem: Problem) -> Result:
         if not problem.constraints:
@@ -84,7 +85,7 @@ class Pipeline:
         result = assemble(
             solve(problem, homes, self.method.resolution, self._part(_UNCONSTRAINED_SHARE, 1), assemble)
         )
-        if not result.empty:
+        if not (result.empty and self.diagnoses):
             return result
         looking = Progress("Finding the constraint that empties the AFS", 0.9)
         return replace(result, conflicts=conflicts_of(problem, homes, lambda: self.progress(looking)))

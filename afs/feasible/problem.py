@@ -47,10 +47,14 @@ class Problem:
         """z, such that a spectrum with coefficients t is t / (z · t) in real units; None without closure."""
         return None if self.closure_constraint is None else self.closure_constraint.vector(self.subspace)
 
+    @property
+    def context(self) -> Context:
+        return Context(self.subspace, {"C": self.eps_c, "S": self.eps_s}, self.closure)
+
     @cached_property
     def conditions(self) -> dict[Factor, list[Conditions]]:
         """For each factor and component, what its profile must meet besides nonnegativity."""
-        s, context = self.subspace.s, Context(self.subspace, {"C": self.eps_c, "S": self.eps_s}, self.closure)
+        s, context = self.subspace.s, self.context
         found: dict[Factor, list[Conditions]] = {factor: [()] * s for factor in FACTORS}
         for constraint in self.constraints:
             own = tuple(constraint.conditions(context))

@@ -10,6 +10,7 @@ from afs.caching import kept_on_first_argument
 from afs.factorization import Factorization
 from afs.feasible.planar.solve import any_factorization
 from afs.feasible.problem import Problem
+from afs.feasible.spatial.outer import outer_radii
 from afs.feasible.spatial.rules import factorization_of
 from afs.feasible.spatial.seeds import least_negative_states
 from afs.feasible.unbounded import bounded_below
@@ -20,6 +21,7 @@ _PRECISION = 1.001
 _LEAST_POSITIVE = 1e-9
 _HEADROOM = 1.2  # over the smallest ε, where the AFS has shrunk to next to nothing
 _NOISE_DEVIATIONS = 3.0
+_DIRECTIONS = 300
 _MOST_FOR_NOISE = 0.05
 
 
@@ -61,14 +63,18 @@ def least_negative(subspace: Subspace) -> LeastNegative | None:
 
 @kept_on_first_argument
 def starting_eps(subspace: Subspace, factor: Factor) -> float:
-    """Three standard deviations of the noise in the noisiest profile, and above the smallest ε."""
+    """So large that noise alone should not rule out the true profiles, and above the smallest ε."""
     least = least_negative(subspace)
     if least is None:
         return 0.0
-    coefficients = homogeneous(least.factorization.points(factor) / subspace.unit(factor))
-    heights = (coefficients @ subspace.rows[factor]).max(axis=1)
-    for_noise = _NOISE_DEVIATIONS * (subspace.profile_noise(coefficients) / heights).max()
-    eps = max(min(for_noise, _MOST_FOR_NOISE), _HEADROOM * least.eps)
+    rows, own = subspace.rows[factor], least.factorization.points(factor) / subspace.unit(factor)
+    directions = np.r_[own, np.random.default_rng(0).standard_normal((_DIRECTIONS, subspace.s - 1))]
+    # The deepest of n normal errors is about √(2 ln n) standard deviations.
+    deviations, eps = max(np.sqrt(2 * np.log(rows.shape[1])), _NOISE_DEVIATIONS), _HEADROOM * least.eps
+    for _ in range(3):  # a larger ε admits sharper, and so noisier, profiles
+        coefficients = homogeneous(directions * outer_radii(rows, eps, directions)[:, None])
+        noisiest = (subspace.profile_noise(coefficients) / (coefficients @ rows).max(axis=1)).max()
+        eps = max(min(deviations * noisiest, _MOST_FOR_NOISE), eps)
     if eps < _LEAST_POSITIVE:
         return 0.0
     halfway = (least.eps + bounded_below(subspace, factor)) / 2

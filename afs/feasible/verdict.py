@@ -46,14 +46,17 @@ class Verdict:
         before, gain = self.band_width_before, ""
         if before is not None:
             gain = (
-                f" (was {_percent(before)})"
-                if _percent(before) != _percent(self.band_width)
+                f" (was {_percent(min(before, 1))})"
+                if _percent(min(before, 1)) != _percent(min(self.band_width, 1))
                 else " (no gain)"
             )
         if self.unique:
             return f"unique{gain}" if before else "unique"
         word = next(word for limit, word in _WORDS if self.band_width < limit)
-        parts = [f"band up to {_percent(self.band_width)} of the maximum{gain}"]
+        width = (
+            "the full height" if self.band_width >= 0.995 else f"{_percent(self.band_width)} of the maximum"
+        )
+        parts = [f"band up to {width}{gain}"]
         if self.area_share > 0:
             parts.append(f"{_percent(self.area_share)} of the outer region")
         if self.segments > 1:

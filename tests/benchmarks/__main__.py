@@ -5,6 +5,7 @@ import sys
 from tests.benchmarks.constrained import constrained
 from tests.benchmarks.plane import large, plane
 from tests.benchmarks.published import published
+from tests.benchmarks.resolve import resolve
 from tests.benchmarks.space import space
 from tests.benchmarks.timing import row, yardstick
 
@@ -20,7 +21,7 @@ def page():
     )
 
 
-GROUPS = {group.__name__: group for group in (plane, large, space, constrained, published, page)}
+GROUPS = {group.__name__: group for group in (plane, large, space, constrained, resolve, published, page)}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(GROUPS):

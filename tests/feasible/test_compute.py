@@ -5,7 +5,7 @@ import pytest
 
 import afs
 from afs.errors import DataError, RankError, UnboundedError
-from afs.simulate import chromatogram, consecutive, ring
+from afs.simulate import chromatogram, consecutive, ring, xanes
 
 
 @pytest.mark.parametrize("s", [2, 3])
@@ -18,9 +18,10 @@ def test_the_smallest_eps_is_the_threshold(s):
     assert afs.compute(data, s, 0.98 * least, 0.98 * least).empty
 
 
-@pytest.mark.parametrize("noise", [0.0005, 0.003, 0.01])
-def test_the_starting_eps_holds_the_truth(noise):
-    example = consecutive(noise=noise)
+@pytest.mark.parametrize("make", [consecutive, chromatogram, xanes])
+@pytest.mark.parametrize("noise", [0.0005, 0.003])
+def test_the_starting_eps_holds_the_truth(make, noise):
+    example = make(noise=noise)
     result = afs.compute(example.data)
     assert (result.n_components, result.chosen_eps) == (3, ("C", "S"))
     assert result.smallest_eps < min(result.eps_c, result.eps_s) < 10 * noise

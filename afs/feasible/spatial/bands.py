@@ -8,7 +8,7 @@ from afs.arrays import Array, Indices, homogeneous
 from afs.constraints.breaks import evaluate
 from afs.constraints.packing import padded
 from afs.feasible.spatial.batch import Solver
-from afs.feasible.spatial.local import PRODUCT, RATIO
+from afs.feasible.spatial.objectives import PRODUCT, RATIO
 from afs.feasible.spatial.pool import Group, Pool
 from afs.feasible.spatial.rules import rules_of
 from afs.jit import any_int, bare_vector_kernel

@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike, NDArray
 from afs.arrays import Array, Indices
 from afs.errors import AFSError
 from afs.feasible.problem import Problem
-from afs.feasible.spatial.local import FAILED, LONGEST_STEP, RAN_AWAY, RATIO, maximise_each, tighten_each
+from afs.feasible.spatial.local import FAILED, LONGEST_STEP, RAN_AWAY, maximise_each, tighten_each
+from afs.feasible.spatial.objectives import RATIO
 from afs.feasible.spatial.rules import SLOT_ORDER, points_at, rules_of
 from afs.feasible.spatial.workspace import Workspace, new_workspace
 from afs.feasible.unbounded import bounded_below, unbounded_error

@@ -8,15 +8,12 @@ import numpy as np
 from afs.arrays import Array, Indices
 from afs.feasible.problem import HORIZON
 from afs.feasible.spatial.cuts import FEASIBLE, linearise, start_task, violation
+from afs.feasible.spatial.objectives import fill_gradient, value_of
 from afs.feasible.spatial.projection import dot, project
 from afs.feasible.spatial.rules import Rules
 from afs.feasible.spatial.workspace import TASK_SLOT, Workspace
 from afs.jit import any_bool, any_int, bare_kernel, inline_kernel
 
-# An objective is two rows g and h. With t the slot's coefficients and w those of its partner slot:
-RATIO = 0  # g·t / h·t
-CONTRIBUTION = 1  # g[0] |t| |w|
-PRODUCT = 2  # (g·t) (h·w)
 FAILED, SOLVED, RAN_AWAY = range(3)
 
 LONGEST_STEP = 0.6  # longer ones could leap to another segment
@@ -91,38 +88,6 @@ def _restore(rules: Rules, work: Workspace, state: Array, relax: float, excess: 
 
 
 @inline_kernel
-def _value(state: Array, slot: int, kind: int, objective: Array) -> float:
-    own, partner = state[slot], state[(slot + state.shape[1]) % len(state)]
-    if kind == CONTRIBUTION:
-        return objective[0, 0] * np.sqrt(dot(own, own) * dot(partner, partner))
-    if kind == PRODUCT:
-        return dot(objective[0], own) * dot(objective[1], partner)
-    below = dot(objective[1], own)
-    return dot(objective[0], own) / below if below > 0 else -np.inf
-
-
-@inline_kernel
-def _gradient(work: Workspace, state: Array, slot: int, kind: int, objective: Array, value: float) -> None:
-    gradient, s = work.vectors[4], state.shape[1]
-    for index in range(len(gradient)):
-        gradient[index] = 0.0
-    for moved in (slot, (slot + s) % (2 * s)):
-        row = state[moved]
-        for move in range(s - 1):
-            change, slope = work.moves[moved, move], 0.0
-            if kind == CONTRIBUTION:
-                slope = value * dot(row, change) / dot(row, row)
-            elif kind == PRODUCT:
-                own = int(moved == slot)
-                slope = dot(objective[1 - own], change) * dot(objective[own], state[(moved + s) % (2 * s)])
-            elif moved == slot:
-                slope = (dot(objective[0], change) - value * dot(objective[1], change)) / dot(
-                    objective[1], row
-                )
-            gradient[work.variable[moved, move]] += slope
-
-
-@inline_kernel
 def _runs_away(state: Array) -> bool:
     for row in state:  # noqa: SIM110 (numba has no generator expressions)
         if row[0] * HORIZON < np.sqrt(dot(row, row)):
@@ -136,10 +101,10 @@ def _climb(
 ) -> int:
     """Raise the objective, in place, from a feasible state that `violation` has just seen."""
     slot, step, gradient, trial = work.counts[TASK_SLOT], work.vectors[0], work.vectors[4], work.trial
-    value, radius, pull = _value(state, slot, kind, objective), longest, _STRONGEST_PULL / 10
+    value, radius, pull = value_of(work, state, slot, kind, objective), longest, _STRONGEST_PULL / 10
     for _ in range(60):
         linearise(rules, work, state, 0.0, 0.0)
-        _gradient(work, state, slot, kind, objective, value)
+        fill_gradient(work, state, slot, kind, objective, value)
         steepness = np.sqrt(dot(gradient, gradient))
         if not steepness > tolerance:
             break
@@ -162,7 +127,7 @@ def _climb(
             if _runs_away(trial):
                 _copy(trial, state)
                 return RAN_AWAY
-            gain = _value(trial, slot, kind, objective) - value
+            gain = value_of(work, trial, slot, kind, objective) - value
         if gain > 0:
             _copy(trial, state)
             value += gain
@@ -189,7 +154,7 @@ def maximise_each(
     longest: float,
     outcomes: Indices,
 ) -> None:
-    """Bring each state within its pins (m, p, s), then maximise its objective (m, 2, s), in place."""
+    """Bring each state within its pins (m, p, s), then maximise its objective (m, rows, s), in place."""
     for task in range(len(states)):
         state = states[task]
         start_task(work, slots[task], pins[task])

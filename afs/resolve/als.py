@@ -1,0 +1,143 @@
+"""MCR-ALS: nonnegative least squares for each factor in turn, with the constraints imposed in between."""
+
+from numbers import Integral
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import linear_sum_assignment
+
+from afs.arrays import Array
+from afs.constraints.base import checked_number
+from afs.errors import AFSError
+from afs.factorization import Factorization
+from afs.feasible.problem import Problem
+from afs.feasible.spatial.batch import Solver
+from afs.feasible.spatial.rules import factorization_of, states_of
+from afs.reduce.subspace import Factor
+from afs.resolve.fit import Fit, projected, scaled
+from afs.resolve.imposing import imposed
+from afs.resolve.nonnegative import nonnegative_least_squares
+from afs.resolve.setup import Setup
+from afs.resolve.starts import efa, own_start, simplisma
+from afs.resolve.ties import peaked_factors
+
+STARTS = {"simplisma": simplisma, "efa": efa}
+
+_PATIENCE = 20  # iterations without a better fit, which imposing constraints can cause
+_FINAL_ROUNDS = 2000
+_PATH_POINTS = 24
+
+
+def als_fit(
+    setup: Setup,
+    start: str | ArrayLike | None = None,
+    in_subspace: bool = False,
+    max_iterations: int = 500,
+    tolerance: float = 1e-6,
+) -> Fit:
+    """Stops when the lack of fit changes by less than `tolerance` of itself.
+
+    Left out, the start is "efa" for unimodal concentrations and "simplisma" otherwise.
+    With `in_subspace`, Rajkó's option, each factor is projected back on the data's subspace.
+    """
+    if not (isinstance(max_iterations, Integral) and max_iterations >= 1):
+        raise AFSError(f"max_iterations must be a whole number from 1 up, not {max_iterations!r}.")
+    tolerance = checked_number("The tolerance", tolerance, 0, 1)
+    problem = setup.problem
+    steps = _Steps(problem, in_subspace)
+    C, history, best, stopped = _first_guess(setup, start), [], (np.inf, 0), ""
+    while not stopped and len(history) < max_iterations:
+        setup.report("Alternating least squares", len(history) / max_iterations)
+        C, S, misfit = steps.alternate(C)
+        history.append((S, misfit))
+        if misfit < best[0]:
+            best, kept = (misfit, len(history)), (C, S)
+        if misfit < 1e-7 or (len(history) > 1 and abs(history[-2][1] - misfit) < tolerance * misfit):
+            stopped, kept = "The lack of fit stopped changing.", (C, S)
+        elif len(history) - best[1] >= _PATIENCE:
+            stopped = f"The fit did not improve for {_PATIENCE} iterations; the best one is kept."
+    C, S, notes = _held_to_subspace(problem, *kept) if in_subspace else _meeting_constraints(problem, *kept)
+    shown = np.unique(np.geomspace(1, len(history), _PATH_POINTS).round().astype(int))
+    return Fit(
+        problem,
+        "als",
+        C,
+        S,
+        stopped or f"It stopped after {len(history)} iterations, still improving.",
+        converged=bool(stopped),
+        iterations=len(history),
+        notes=notes,
+        path=tuple(filter(None, (projected(problem.subspace, history[step - 1][0]) for step in shown))),
+    )
+
+
+class _Steps:
+    def __init__(self, problem: Problem, in_subspace: bool) -> None:
+        self._problem, self._in_subspace = problem, in_subspace
+        data, every = problem.subspace.data, 2**problem.subspace.s - 1
+        self._values, self._norm = data.values, data.decomposition.residual_norm(0)
+        self._free = {"C": np.full(data.shape[0], every), "S": np.full(data.shape[1], every)}
+
+    def alternate(self, C: Array) -> tuple[Array, Array, float]:
+        """New spectra, new concentrations, and their lack of fit."""
+        S = self._solved("S", C, (C.T @ self._values).T)
+        if self._problem.closure is None:
+            S = S / np.abs(S).max(axis=0)
+        products = self._values @ S
+        C = self._solved("C", S, products)
+        shares = C / self._norm
+        left = 1 - 2 * np.sum(shares * products) / self._norm + np.sum((shares.T @ shares) * (S.T @ S))
+        return C, S, float(np.sqrt(max(left, 0.0)))
+
+    def _solved(self, factor: Factor, other: Array, products: Array) -> Array:
+        found = nonnegative_least_squares(other.T @ other, products, self._free[factor])
+        # A component that has died out would stay dead, and make the next step singular.
+        for dead in np.flatnonzero(~found.any(axis=0)):
+            found[:, dead] = 1e-6 * found.max() * np.abs(self._problem.subspace.rows[factor][dead])
+        rows = self._problem.subspace.rows[factor]
+        constrained = imposed(self._problem, factor, found)[0]
+        constrained = np.where(constrained.any(axis=0), constrained, found)
+        return rows.T @ (rows @ constrained) if self._in_subspace else constrained
+
+
+def _first_guess(setup: Setup, start: str | ArrayLike | None) -> Array:
+    """Made-up starts are put in the order of the components, which the constraints refer to."""
+    problem, subspace = setup.problem, setup.problem.subspace
+    if start is None:
+        start = "efa" if "C" in peaked_factors(problem) else "simplisma"
+    if not isinstance(start, str):
+        return _in_units(problem, own_start(subspace, start))
+    if start not in STARTS:
+        raise AFSError(f"There is no start {start!r}. Choose from {', '.join(STARTS)}, or give profiles.")
+    guess = STARTS[start](subspace)
+    guess /= np.maximum(np.linalg.norm(guess, axis=0), 1e-300)
+    reference = setup.start.C / np.linalg.norm(setup.start.C / subspace.sigma[0], axis=0) / subspace.sigma[0]
+    return _in_units(problem, guess[:, linear_sum_assignment(reference.T @ guess, maximize=True)[1]])
+
+
+def _in_units(problem: Problem, C: Array) -> Array:
+    if problem.closure_constraint is None:
+        return C
+    C = np.maximum(C, 0) / np.abs(C).max(axis=0)
+    return C * problem.closure_constraint.total / C.sum(axis=1).max()
+
+
+def _meeting_constraints(problem: Problem, C: Array, S: Array) -> tuple[Array, Array, tuple[str, ...]]:
+    (C, c_met), (S, s_met) = imposed(problem, "C", C, _FINAL_ROUNDS), imposed(problem, "S", S, _FINAL_ROUNDS)
+    if not (c_met and s_met):
+        raise AFSError("ALS cannot meet all these constraints at once. Loosen one, or take it back.")
+    return (C, S, ()) if problem.closure is not None else (*scaled(problem, C, S), ())
+
+
+def _held_to_subspace(problem: Problem, C: Array, S: Array) -> tuple[Array, Array, tuple[str, ...]]:
+    """Projection undoes a little of each constraint, so the local solver finishes the work."""
+    found: Factorization | None = projected(problem.subspace, S)
+    if found and not problem.admits(found):
+        (state,), _ = Solver(problem).tighten(states_of(problem.subspace, found.T[None]))
+        found = factorization_of(problem.subspace, state)
+    if found is None or not problem.admits(found):
+        raise AFSError(
+            "ALS ended where no factorization within the subspace meets ε and the constraints. Raise ε or a "
+            "tolerance, try another start, or let it leave the subspace."
+        )
+    return (*scaled(problem, found.C, found.S), ())

@@ -1,0 +1,128 @@
+"""One solution, as every method returns it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from afs.arrays import Array, frozen
+from afs.constraints.base import Constraint
+from afs.errors import AFSError
+from afs.factorization import Factorization
+from afs.feasible.problem import Problem
+from afs.reduce.subspace import Factor, Subspace
+
+
+@dataclass(frozen=True)
+class Term:
+    """A term of an objective. Its share of the sum of squares is (weight × violation)²."""
+
+    name: str
+    weight: float
+    violation: float
+
+    @property
+    def weighted(self) -> float:
+        return self.weight * self.violation
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """D ≈ C Sᵀ. Spectra have maximum 1, unless closure or a kinetic scheme gives real units.
+
+    Attributes:
+        C, S: (k, s) and (n, s).
+        stopped: Why the method stopped, as a sentence.
+        converged: False if it ran out of iterations.
+        ignored: The constraints that this method cannot honour.
+        terms: Of the objective, for the penalty and Markov methods.
+        path: The iterates of ALS, projected on the subspace.
+        transition: (s, s) the Markov method's transition matrix.
+        rate_constants: Of a kinetic scheme: step → (constant, standard error), per unit of the row axis.
+        alternatives: Other sets of rate constants that fit equally well.
+        focus: The component that a peak group belongs to.
+    """
+
+    problem: Problem = field(repr=False)
+    method: str
+    C: Array = field(repr=False)
+    S: Array = field(repr=False)
+    stopped: str
+    converged: bool = True
+    iterations: int = 0
+    ignored: tuple[Constraint, ...] = ()
+    notes: tuple[str, ...] = ()
+    component_names: tuple[str, ...] = ()
+    terms: tuple[Term, ...] = ()
+    path: tuple[Factorization, ...] = field(default=(), repr=False)
+    transition: Array | None = field(default=None, repr=False)
+    rate_constants: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    alternatives: tuple["Fit", ...] = field(default=(), repr=False)
+    focus: int | None = None
+
+    def __post_init__(self) -> None:
+        if not (np.isfinite(self.C).all() and np.isfinite(self.S).all()):
+            raise AFSError(f"The {self.method} method broke down on these data. Try fewer components.")
+        object.__setattr__(self, "C", frozen(self.C))
+        object.__setattr__(self, "S", frozen(self.S))
+
+    def profiles(self, factor: Factor) -> Array:
+        return self.C if factor == "C" else self.S
+
+    @property
+    def objective(self) -> float:
+        return sum(term.weighted**2 for term in self.terms)
+
+    @cached_property
+    def factorization(self) -> Factorization | None:
+        """Its place in the AFS, from the projection of its spectra; None if they have none."""
+        return projected(self.problem.subspace, self.S)
+
+    @property
+    def excess(self) -> float:
+        """How far that factorization is beyond ε or a constraint, as a share of a profile's maximum."""
+        return np.inf if self.factorization is None else max(self.problem.excess(self.factorization), 0.0)
+
+    @property
+    def feasible(self) -> bool:
+        return self.factorization is not None and self.problem.admits(self.factorization)
+
+    @property
+    def residuals(self) -> Array:
+        """(k, n) D - C Sᵀ."""
+        return self.problem.subspace.data.values - self.C @ self.S.T
+
+    @cached_property
+    def lack_of_fit(self) -> float:
+        """‖D - C Sᵀ‖ / ‖D‖."""
+        data = self.problem.subspace.data
+        norm, blocks = data.decomposition.residual_norm(0), range(0, len(self.C), 256)
+        left = ((data.values[at : at + 256] - self.C[at : at + 256] @ self.S.T) / norm for at in blocks)
+        return float(np.sqrt(sum(np.square(block).sum() for block in left)))
+
+    @property
+    def explained_variance(self) -> float:
+        return 1 - self.lack_of_fit**2
+
+
+def projected(subspace: Subspace, spectra: Array) -> Factorization | None:
+    coefficients = (subspace.rows["S"] @ spectra).T
+    if len(coefficients) != subspace.s or not (coefficients[:, 0] > 0).all():
+        return None
+    try:
+        return Factorization.from_points(subspace, "S", coefficients[:, 1:] / coefficients[:, :1])
+    except AFSError:
+        return None
+
+
+def scaled(problem: Problem, C: Array, S: Array) -> tuple[Array, Array]:
+    """The same product, in the real units of closure or else with spectra of maximum 1."""
+    heights = np.abs(S).max(axis=0)
+    scale = np.where(heights > 0, heights, 1.0)
+    C, S = C * scale, S / scale
+    if (closure := problem.closure_constraint) is not None:
+        amounts = np.linalg.lstsq(C, np.full(len(C), closure.total))[0]
+        if (amounts > 0).all():
+            return C * amounts, S / amounts
+    return C, S

@@ -1,0 +1,117 @@
+"""What every method starts from: the problem, and a factorization that is feasible if any is."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from afs.caching import kept_on_first_argument
+from afs.constraints.known import KnownProfile
+from afs.errors import UnboundedError
+from afs.factorization import Factorization
+from afs.feasible.constrained import with_components
+from afs.feasible.method import Method
+from afs.feasible.pipeline import Pipeline
+from afs.feasible.problem import Problem
+from afs.feasible.solution import Piece, Solution
+from afs.feasible.spatial.batch import Solver
+from afs.feasible.spatial.placing import constrained_starts
+from afs.feasible.spatial.rules import factorization_of
+from afs.feasible.spatial.seeds import feasible_seeds, guesses, is_bounded
+from afs.feasible.tolerance import least_negative
+from afs.progress import Listener, Progress, unheard
+from afs.reduce.subspace import FACTORS, Subspace
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    """`like` fixes the order of the components, and is itself the start if it is feasible."""
+
+    given: Problem
+    like: Factorization | None = None
+    seed: int = 0
+    progress: Listener = unheard
+
+    @cached_property
+    def problem(self) -> Problem:
+        """With every known profile's component and tolerance filled in."""
+        locks = self.given.known_profiles
+        complete = all(lock.component is not None and lock.tolerance is not None for lock in locks)
+        return self.given if complete else self._found[0]
+
+    @cached_property
+    def start(self) -> Factorization:
+        like = self.like
+        if like is not None and like.subspace is self.given.subspace and self.problem.admits(like):
+            return like
+        return self._found[1]
+
+    @property
+    def _found(self) -> tuple[Problem, Factorization]:
+        given = self.given
+        return _starts_of(given.subspace)(given.eps_c, given.eps_s, given.constraints, self.like)
+
+    def report(self, stage: str, fraction: float) -> None:
+        self.progress(Progress(stage, fraction))
+
+
+@kept_on_first_argument
+def _starts_of(subspace: Subspace) -> Callable[..., tuple[Problem, Factorization]]:
+    """Moving a weight leaves the start as it is."""
+    return lru_cache(maxsize=8)(lambda *settings: _search(Problem(subspace, *settings[:3]), settings[3]))
+
+
+def _search(problem: Problem, like: Factorization | None) -> tuple[Problem, Factorization]:
+    subspace, s = problem.subspace, problem.subspace.s
+    homes = None
+    if s <= 3:
+        try:
+            result = Pipeline(Method(), (), like, unheard, diagnoses=False).run(problem)
+            if result.factorization:
+                return result.problem, result.factorization
+            homes = result.unconstrained.solution if result.unconstrained else None
+        except UnboundedError:
+            pass
+    if homes is None or homes.reference is None:
+        homes = _single_points(_least_negative(subspace), like)
+    if any(isinstance(one, KnownProfile) for one in problem.constraints):
+        problem = with_components(problem, homes)
+    if s > 3:
+        # The whole AFS would take seconds, so it is not known which components have merged.
+        for assumed in (homes, None):
+            if len(seeds := _bounded_seeds(problem, assumed)):
+                found = factorization_of(subspace, seeds[0])
+                return problem, found.reordered(found.order_like(homes.reference or found, problem.classes))
+    candidates = constrained_starts(problem, homes, np.empty((0, 2 * s, s)))
+    return problem, min((factorization_of(subspace, state) for state in candidates), key=problem.excess)
+
+
+def _bounded_seeds(problem: Problem, homes: Solution | None) -> np.ndarray:
+    try:
+        return feasible_seeds(Solver(problem), homes)
+    except UnboundedError:
+        return np.empty(0)
+
+
+def _least_negative(subspace: Subspace) -> Factorization:
+    if least := least_negative(subspace):
+        return least.factorization
+    plain = Problem(subspace, 0.0, 0.0)
+    states = [state for state in guesses(subspace) if is_bounded(state)] or guesses(subspace)[-1:]
+    return min((factorization_of(subspace, state) for state in states), key=plain.excess)
+
+
+def _single_points(factorization: Factorization, like: Factorization | None) -> Solution:
+    """A stand-in for the unconstrained AFS, in which each component is a point of its own."""
+    subspace = factorization.subspace
+    pieces = {
+        factor: [
+            Piece(point[None] / subspace.unit(factor), 0, components=(component,))
+            for component, point in enumerate(factorization.points(factor))
+        ]
+        for factor in FACTORS
+    }
+    return replace(Solution.nothing(False), pieces=pieces, reference=factorization).ordered(
+        like, [0] * subspace.s
+    )

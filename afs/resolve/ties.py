@@ -1,0 +1,57 @@
+"""Where the penalty fit starts, which decides among the solutions that its terms cannot tell apart."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import lru_cache
+
+from afs.caching import kept_on_first_argument
+from afs.constraints.amounts import UpperBound
+from afs.constraints.shapes import Unimodal
+from afs.errors import AFSError
+from afs.factorization import Factorization
+from afs.feasible.problem import Problem
+from afs.reduce.subspace import OTHER, Factor, Subspace
+from afs.resolve.preferred import least_volume
+from afs.resolve.setup import Setup
+
+_ROOM = 0.005  # added to tolerances that leave nothing feasible, beyond what is needed
+
+
+def peaked_factors(problem: Problem) -> tuple[Factor, ...]:
+    return tuple(sorted({one.factor for one in problem.constraints if isinstance(one, Unimodal)}))
+
+
+def penalty_start(setup: Setup) -> Factorization:
+    """The sum of two overlapping peaks is unimodal too, so take the unimodal profiles that overlap least.
+
+    By duality, those are the ones for which the other factor's simplex is smallest.
+    """
+    problem = setup.problem
+    if not peaked_factors(problem):
+        return setup.start
+    return _starts_of(problem.subspace)(
+        problem.eps_c, problem.eps_s, problem.constraints, setup.start, setup.seed
+    )
+
+
+@kept_on_first_argument
+def _starts_of(subspace: Subspace) -> Callable[..., Factorization]:
+    return lru_cache(maxsize=8)(lambda *given: _least_overlapping(Problem(subspace, *given[:3]), *given[3:]))
+
+
+def _least_overlapping(problem: Problem, start: Factorization, seed: int) -> Factorization:
+    try:
+        if not problem.admits(start):
+            extra = problem.excess(start) + _ROOM
+            looser = tuple(
+                one
+                if isinstance(one, UpperBound)
+                else one.loosened(min((one.slack or 0) + extra, one.most_slack()))
+                for one in problem.constraints
+            )
+            problem = replace(
+                problem, eps_c=problem.eps_c + extra, eps_s=problem.eps_s + extra, constraints=looser
+            )
+        return least_volume(Setup(problem, start, seed), OTHER[peaked_factors(problem)[0]])
+    except AFSError:  # with such loose tolerances the AFS can be unbounded
+        return start
