@@ -1,6 +1,8 @@
 """Single solutions. The comparison needs pyMCR: pip install ".[bench]"."""
 
+import io
 import logging
+from contextlib import redirect_stdout
 
 import numpy as np
 
@@ -40,7 +42,8 @@ def _als_against_pymcr():
     data = consecutive(850, 639).data
     start = data.values[[0, 120, 849]]
     theirs = McrAR(c_regr="NNLS", st_regr="NNLS", c_constraints=[], st_constraints=[], max_iter=50)
-    slow = median_seconds(lambda _: theirs.fit(data.values, ST=start), range(3))
+    with redirect_stdout(io.StringIO()):
+        slow = median_seconds(lambda _: theirs.fit(data.values, ST=start), range(3))
     target = np.linalg.norm(data.values - theirs.C_opt_ @ theirs.ST_opt_) / np.linalg.norm(data.values)
 
     def ours(iterations, source=data):

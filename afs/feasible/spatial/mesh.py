@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from afs.arrays import Indices
 from afs.feasible.spatial.layers import FAR, NEAR
@@ -24,6 +25,21 @@ def surface(flood: Flood, index: int, closed: bool) -> tuple[Indices, Indices]:
         faces.append(corners.reshape(-1, 3) + sum(map(len, members)))
         members.append(np.r_[far, near, rim.ravel()][vertices])
     return np.concatenate(members), np.concatenate(faces)
+
+
+def with_corners(flood: Flood, index: int, vertices: Indices, corners: Indices) -> Indices:
+    """Rays cut corners off, so move to each corner the outermost vertex in nearly its direction."""
+    spacing = np.sqrt(4 * np.pi / flood.rays)
+    gaps, near = KDTree(flood.on_sphere(index, vertices)).query(
+        flood.on_sphere(index, corners), min(3, len(vertices))
+    )
+    same_ray = gaps <= gaps[:, :1] + 1e-6
+    radii = np.where(same_ray, flood.radii(vertices)[near], -np.inf)
+    chosen, gain = near[np.arange(len(near)), radii.argmax(axis=1)], flood.radii(corners) - radii.max(axis=1)
+    moved, order = vertices.copy(), np.argsort(gain, kind="stable")
+    order = order[(gain[order] > 0) & (gaps[order, 0] < 1.5 * spacing)]
+    moved[chosen[order]] = corners[order]
+    return moved
 
 
 def rings(flood: Flood, index: int) -> list[Indices]:

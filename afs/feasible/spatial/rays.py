@@ -9,7 +9,7 @@ Under nonnegativity alone a ray meets the AFS in one interval. With constraints 
 
 import numpy as np
 
-from afs.arrays import Indices
+from afs.arrays import Array, Indices
 from afs.feasible.spatial.batch import Solver
 from afs.feasible.spatial.casting import RayCaster
 from afs.feasible.spatial.layers import BETTER, FAR, NEAR, Layers
@@ -46,15 +46,21 @@ class Flood:
                 self._spread(fresh)
                 fresh = self._smooth()
 
+    def on_sphere(self, index: int, members: Indices) -> Array:
+        """The members' directions among the rays of the segment with this index."""
+        directions = self._pool.points(members) @ np.linalg.inv(self._charts[index])
+        return directions / np.linalg.norm(directions, axis=1, keepdims=True)
+
+    def radii(self, members: Indices) -> Array:
+        return self._caster.radii(members)
+
     def _outliers(self) -> tuple[Indices, Indices]:
         """Pooled points that the intervals around them do not explain, one for each node."""
         found, nodes = [], []
-        for index, (group, matrix) in enumerate(zip(self.groups, self._charts, strict=True)):
+        for index, group in enumerate(self.groups):
             members = thinned(self._pool.members(group), _POOLED_POINTS)
             points = self._pool.points(members)
-            on_sphere = points @ np.linalg.inv(matrix)
-            on_sphere /= np.linalg.norm(on_sphere, axis=1, keepdims=True)
-            node = index * self.rays + self.sphere.tree.query(on_sphere)[1]
+            node = index * self.rays + self.sphere.tree.query(self.on_sphere(index, members))[1]
             radius = np.linalg.norm(points, axis=1)
             around = self.layers.radii[np.c_[node, self.neighbours[node]]].reshape(len(node), -1)
             beyond = radius < (1 - BETTER) * np.fmin.reduce(around, axis=1)

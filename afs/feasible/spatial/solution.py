@@ -12,7 +12,7 @@ from afs.feasible.solution import Piece, Solution
 from afs.feasible.spatial.bands import Bands
 from afs.feasible.spatial.batch import Solver
 from afs.feasible.spatial.families import FLAT, principal_axes
-from afs.feasible.spatial.mesh import rings, surface
+from afs.feasible.spatial.mesh import rings, surface, with_corners
 from afs.feasible.spatial.pool import Group, Pool, thinned
 from afs.feasible.spatial.rays import Flood
 from afs.feasible.spatial.rules import factorization_of
@@ -86,6 +86,7 @@ def _shape(
             return piece(np.concatenate([*found, extremes]), outlines)
         vertices, faces = surface(flood, index, closed=dimension == 3)
         if len(faces):
+            vertices = with_corners(flood, index, vertices, np.unique(bands.edges(group).holder))
             return piece(np.r_[vertices, np.setdiff1d(extremes, vertices)], faces=faces)
     return piece(np.unique(np.r_[extremes, members[_outline(points)], thinned(members, _CLOUD)]))
 
