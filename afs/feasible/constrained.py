@@ -1,11 +1,12 @@
 """Solving a problem with constraints, given the solution without them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import product
 
 import numpy as np
 
+from afs.arrays import Array, homogeneous
 from afs.constraints.known import KnownProfile
 from afs.errors import AFSError
 from afs.factorization import Factorization
@@ -17,8 +18,10 @@ from afs.feasible.spatial.explore import explore
 from afs.feasible.spatial.rules import factorization_of
 from afs.feasible.spatial.seeds import feasible_seeds
 from afs.progress import Listener
+from afs.reduce.subspace import Factor, Subspace
 
 _MOST_ASSIGNMENTS = 12
+_FAINT = 0.05  # of the strongest spectrum
 
 
 def solve(
@@ -80,17 +83,29 @@ def with_components(problem: Problem, unconstrained: Solution | None) -> Problem
 
 
 def _candidates(problem: Problem, unconstrained: Solution | None, lock: KnownProfile) -> list[int]:
-    """The components of the nearest segment, from the most similar down."""
-    subspace = problem.subspace
+    """The components of the nearest segment. Merged ones are ranked by when the profile appears."""
     if lock.component is not None:
         return [lock.component]
-    if unconstrained is None or unconstrained.reference is None:
-        return list(range(min(subspace.s, 3)))
-    target = lock.projection(subspace)[0]
+    s, target = problem.subspace.s, lock.projection(problem.subspace)[0]
+    components: Sequence[int] = range(s)
+    if unconstrained is not None and unconstrained.reference is not None:
+        pieces = unconstrained.pieces[lock.factor]
+        components = max(
+            pieces, key=lambda piece: (_units(homogeneous(piece.points)) @ target).max()
+        ).components
+    place = _place_in_series(problem.subspace, lock.factor, target) * (s - 1)
+    return sorted(components, key=lambda component: abs(component - place))[:3]
 
-    def angles(points: np.ndarray) -> np.ndarray:
-        return -(target[0] + points @ target[1:]) / np.sqrt(1 + np.square(points).sum(axis=1))
 
-    nearest = min(unconstrained.pieces[lock.factor], key=lambda piece: angles(piece.points).min())
-    own = angles(unconstrained.reference.points(lock.factor) / subspace.unit(lock.factor))
-    return sorted(nearest.components, key=lambda component: own[component])[:3]
+def _place_in_series(subspace: Subspace, factor: Factor, target: Array) -> float:
+    """From 0 to 1: how much of the spectra's change has happened when this profile is most prominent."""
+    scores = subspace.basis("C") / subspace.sigma[0]
+    strong = np.flatnonzero(scores[:, 0] > _FAINT * scores[:, 0].max())
+    shapes = _units(scores[strong])
+    travelled = np.r_[0, np.cumsum(np.linalg.norm(np.diff(shapes, axis=0), axis=1))]
+    prominence = shapes @ target if factor == "S" else (target @ subspace.rows["C"])[strong]
+    return float(travelled[prominence.argmax()] / max(travelled[-1], 1e-300))
+
+
+def _units(rows: Array) -> Array:
+    return rows / np.linalg.norm(rows, axis=1, keepdims=True)

@@ -8,7 +8,7 @@ import afs
 from afs.feasible.scaling import scaled_band, whitened_shape
 from afs.simulate import chromatogram, ring
 from tests.plain import assert_proves, band_miss, excess, factors, points_of
-from tests.plain_constraints import excess_of_all, random_case, real_units, sample_constrained
+from tests.plain_constraints import bumpiness, excess_of_all, random_case, real_units, sample_constrained
 
 
 def assert_sound(result):
@@ -73,3 +73,34 @@ def test_a_constraint_on_some_components():
     )
     assert_sound(result)
     assert_holds_in_the_plane(result, sample_constrained(result))
+
+
+def test_a_mesh_leaves_out_the_gap_between_two_intervals_of_a_ray():
+    rng = np.random.default_rng(7)
+    D = rng.uniform(0.2, 1, (7, 4)) @ rng.uniform(0.2, 1, (9, 4)).T
+    side = afs.compute(
+        D, 4, 0, 0, [afs.Unimodal("C", 0.3, 0)], method=afs.Method(resolution=1500)
+    ).concentrations
+    in_gaps, around_gaps = [], []
+    for segment in (one for one in side.segments if one.components == (0,)):
+        for end in segment.points[::3]:
+            ray = np.linspace(0.1, 1, 30)[:, None] * end
+            bumps = bumpiness(at_maximum_one(side.basis @ np.c_[np.ones(30), ray].T)[None])[0]
+            worst = bumps.argmax()
+            nearer = np.flatnonzero(bumps[:worst] < 0.29)
+            if bumps[worst] > 0.32 and len(nearer) and side.witness(ray[nearer[-1]], segment):
+                in_gaps.append(winding_number(segment, ray[worst]))
+                around_gaps.append(winding_number(segment, ray[nearer[-1]]))
+    assert len(in_gaps) > 5 and np.mean(in_gaps) < 0.1 and np.mean(around_gaps) > 0.8
+
+
+def at_maximum_one(profiles):
+    return profiles / profiles.max(axis=0)
+
+
+def winding_number(segment, point):
+    """1 inside the mesh and 0 outside, from the solid angles of its faces."""
+    a, b, c = np.moveaxis(segment.points[segment.faces] - point, 1, 0)
+    a, b, c = (rows / np.linalg.norm(rows, axis=1, keepdims=True) for rows in (a, b, c))
+    below = 1 + (a * b + b * c + c * a).sum(axis=1)
+    return np.arctan2((a * np.cross(b, c)).sum(axis=1), below).sum() / (2 * np.pi)

@@ -6,6 +6,8 @@ import pytest
 import afs
 from afs import simulate
 from afs.constraints.known import measured_profile
+from afs.feasible.compute import problem_of
+from afs.feasible.constrained import with_components
 from afs.feasible.maps import MAPS, property_at
 from afs.feasible.scaling import scaled_band, scaled_profiles
 
@@ -174,3 +176,13 @@ def test_maps_at_known_profiles():
     )
     assert (shares - 1e-6 <= values["contribution"]).all()
     assert (values["contribution"] <= [one.most + 1e-4 for one in result.contributions]).all()
+
+
+@pytest.mark.parametrize("example", [simulate.ring(), simulate.holes(30, 30)])
+def test_where_components_have_merged_a_lock_is_numbered_by_when_it_appears(example):
+    s = example.n_components
+    for component in range(s):
+        for factor in "CS":
+            lock = afs.KnownProfile(factor, getattr(example, factor)[:, component])
+            problem = problem_of(example.data, s, 0, 0, [lock])
+            assert with_components(problem, None).constraints[0].component == component
