@@ -12,7 +12,7 @@ from afs.errors import AFSError
 from afs.feasible.problem import Problem
 from afs.reduce.subspace import FACTORS, Factor, Subspace
 from afs.resolve.fit import Term
-from afs.resolve.terms import PREFERENCES, Profile, Residuals, beyond
+from afs.resolve.terms import PREFERENCES, Moments, beyond
 
 RECONSTRUCTION = "reconstruction"
 
@@ -52,7 +52,7 @@ class _Part:
     name: str
     factor: Factor
     components: tuple[int, ...]
-    residuals: Residuals
+    moments: Moments
     one_may_fail: bool = False
 
 
@@ -67,25 +67,24 @@ class Objective:
             Context(wide, {"C": problem.eps_c, "S": problem.eps_s}, self._closure),
             tuple(range(self._s)),
         )
-        self._parts = [
-            _Part(f"{name}_{factor.lower()}", factor, every, residuals)
-            for factor in FACTORS
-            for name, residuals in {
-                "nonnegative": beyond(Condition(FLOOR, problem.eps(factor))),
-                **PREFERENCES,
-            }.items()
-        ] + [
-            _Part(
-                term_name(one), one.factor, one.applies_to(self._s), beyond(condition), condition.one_may_fail
-            )
-            for one in problem.constraints
-            for condition in one.conditions(context)
-        ]
+        self._parts = []
+        for factor, rows in wide.rows.items():
+            own = {"nonnegative": beyond(rows, Condition(FLOOR, problem.eps(factor)))}
+            own |= {name: make(rows) for name, make in PREFERENCES.items()}
+            self._parts += [
+                _Part(f"{name}_{factor.lower()}", factor, every, one) for name, one in own.items()
+            ]
+        for one in problem.constraints:
+            for condition in one.conditions(context):
+                moments, components = beyond(wide.rows[one.factor], condition), one.applies_to(self._s)
+                self._parts.append(
+                    _Part(term_name(one), one.factor, components, moments, condition.one_may_fail)
+                )
 
     def terms(self, T: Array) -> tuple[Term, ...]:
         squares = dict.fromkeys(self.weights, 0.0)
-        for part, _, residuals, _ in self._evaluated(T, right_inverse(T), self._parts):
-            squares[part.name] += float(residuals @ residuals)
+        for part, _, moments in self._evaluated(T, right_inverse(T), self._parts):
+            squares[part.name] += float(moments[-1, -1])
         if RECONSTRUCTION in squares:
             squares[RECONSTRUCTION] = self._lost(right_inverse(T) @ T)
         return tuple(Term(name, self.weights[name], float(np.sqrt(value))) for name, value in squares.items())
@@ -93,14 +92,11 @@ class Objective:
     def model(self, T: Array) -> tuple[float, Array, Array]:
         """The sum of squares, half its gradient by the entries of T, and the Gauss-Newton matrix."""
         s, z = T.shape
-        inverse = right_inverse(T)
-        total, slopes, curvatures = 0.0, np.zeros((2, s, z)), np.zeros((2, s, z, z))
+        inverse, sums = right_inverse(T), np.zeros((2, s, z + 1, z + 1))
         used = [part for part in self._parts if self.weights[part.name]]
-        for part, component, residuals, gradients in self._evaluated(T, inverse, used):
-            weight, place = self.weights[part.name] ** 2, (FACTORS.index(part.factor), component)
-            total += weight * float(residuals @ residuals)
-            slopes[place] += weight * (residuals @ gradients)
-            curvatures[place] += weight * (gradients.T @ gradients)
+        for part, component, moments in self._evaluated(T, inverse, used):
+            sums[FACTORS.index(part.factor), component] += self.weights[part.name] ** 2 * moments
+        total, slopes, curvatures = float(sums[..., z, z].sum()), sums[..., z, :z], sums[..., :z, :z]
         rest = np.eye(z) - inverse @ T
         # moved[j, a, i, b]: how entry a of column j of T⁺ changes with T[i, b].
         moved = np.einsum("ab,ij->jaib", rest, inverse.T @ inverse) - np.einsum(
@@ -132,19 +128,12 @@ class Objective:
             chain += np.einsum("aj,ji,b->jaib", inverse, np.eye(len(T)), self._closure)
         return (chain * self.wide.sigma[:, None, None]).reshape(*T.shape, -1)
 
-    def _evaluated(
-        self, T: Array, inverse: Array, parts: list[_Part]
-    ) -> list[tuple[_Part, int, Array, Array]]:
-        coefficients = {"C": inverse.T * self.wide.sigma * self._amounts(T)[:, None], "S": T}
-        profiles = {
-            one: [Profile.of(self.wide.rows[one], row) for row in coefficients[one]] for one in FACTORS
-        }
-        found = []
+    def _evaluated(self, T: Array, inverse: Array, parts: list[_Part]) -> list[tuple[_Part, int, Array]]:
+        concentrations = np.ascontiguousarray(inverse.T * self.wide.sigma * self._amounts(T)[:, None])
+        coefficients, found = {"C": concentrations, "S": np.array(T, order="C")}, []
         for part in parts:
-            own = [(part, one, *part.residuals(profiles[part.factor][one])) for one in part.components]
-            if part.one_may_fail:
-                own = sorted(own, key=lambda each: float(each[2] @ each[2]))[:-1]
-            found += [each for each in own if len(each[2])]
+            own = [(part, one, part.moments(coefficients[part.factor][one])) for one in part.components]
+            found += sorted(own, key=lambda each: float(each[2][-1, -1]))[:-1] if part.one_may_fail else own
         return found
 
 

@@ -1,97 +1,94 @@
-"""The terms of the penalty fit: residuals of one profile, with their gradients.
+"""The terms of the penalty fit for one profile, as sums of squares with their derivatives.
 
 A profile p is scaled to maximum 1, and a term's violation is the root mean square of its residuals. So
 neither the size nor the scale of the matrix changes the balance between the weights.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
-from afs.arrays import Array, Indices
-from afs.constraints.conditions import FLOOR, IN_UNITS, RISING, UNIMODAL, Condition
+from afs.arrays import Array
+from afs.constraints.conditions import FALLING, FLOOR, IN_UNITS, RISING, Condition
+from afs.jit import kernel
+
+# From a profile's coefficients (z,) to JᵀJ (z + 1, z + 1), where a row of J is a residual's gradient followed
+# by the residual itself. So the last row holds half the gradient of the sum of squares, and then that sum.
+Moments = Callable[[Array], Array]
+
+_EVERY = -1  # a kind for residuals that count whatever their sign
 
 
-@dataclass(frozen=True)
-class Profile:
-    rows: Array  # (z, length)
-    coefficients: Array  # (z,)
-    values: Array
-    peak: int
-
-    @classmethod
-    def of(cls, rows: Array, coefficients: Array) -> "Profile":
-        values = coefficients @ rows
-        return cls(rows, coefficients, values, int(np.abs(values).argmax()))
-
-    def relative(self, amounts: Array, rows: Array, count: int, allowed: float = 0.0) -> tuple[Array, Array]:
-        """Residuals amounts / max |p| - allowed, of which there could be `count`, and their gradients."""
-        top = self.values[self.peak]
-        shares = amounts / abs(top)
-        root = count**0.5
-        gradients = rows / (abs(top) * root) - (self.rows[:, self.peak, None] / (top * root)) * shares
-        return (shares - allowed) / root, gradients.T
+def beyond(own: Array, condition: Condition) -> Moments:
+    """How far each value is beyond the condition's tolerance, for a profile with these rows (z, length)."""
+    rows = own if condition.rows is None else condition.rows
+    return _term(own, rows, condition.kind, condition.tolerance, rows.shape[1])
 
 
-# From a profile to residuals (m,) and their gradients (m, z) by its coefficients.
-Residuals = Callable[[Profile], tuple[Array, Array]]
+def roughness(own: Array) -> Moments:
+    return _term(own, np.diff(own, 2, axis=1), _EVERY, 0.0, own.shape[1])
 
 
-def beyond(condition: Condition) -> Residuals:
-    """How far each value is beyond the condition's tolerance."""
-
-    def residuals(profile: Profile) -> tuple[Array, Array]:
-        rows = profile.rows if condition.rows is None else condition.rows
-        values = profile.values if condition.rows is None else profile.coefficients @ rows
-        if condition.kind == IN_UNITS:
-            low, root = np.flatnonzero(values < -condition.tolerance), np.sqrt(len(values))
-            return (-values[low] - condition.tolerance) / root, -rows[:, low].T / root
-        allowed = condition.tolerance * abs(profile.values[profile.peak])
-        if condition.kind == FLOOR:
-            if -values.min() <= allowed:
-                return values[:0], rows[:, :0].T
-            low = np.flatnonzero(-values > allowed)
-            return profile.relative(-values[low], -rows[:, low], len(values), condition.tolerance)
-        rims = _rims(condition.kind, values)
-        low = np.flatnonzero(values[rims] - values > allowed)
-        high = rims[low]
-        return profile.relative(
-            values[high] - values[low], rows[:, high] - rows[:, low], len(values), condition.tolerance
-        )
-
-    return residuals
-
-
-def _rims(kind: int, values: Array) -> Indices:
-    """For each value, the place of the higher one that it should not lie below."""
-    before, after = _running_argmax(values), len(values) - 1 - _running_argmax(values[::-1])[::-1]
-    if kind == UNIMODAL:
-        return np.where(values[before] < values[after], before, after)
-    return before if kind == RISING else after
-
-
-def _running_argmax(values: Array) -> Indices:
-    return np.maximum.accumulate(np.where(values == np.maximum.accumulate(values), np.arange(len(values)), 0))
-
-
-def roughness(profile: Profile) -> tuple[Array, Array]:
-    bends = profile.rows[:, 2:] + profile.rows[:, :-2] - 2 * profile.rows[:, 1:-1]
-    return profile.relative(profile.coefficients @ bends, bends, len(profile.values))
-
-
-def size(profile: Profile) -> tuple[Array, Array]:
+def size(own: Array) -> Moments:
     # The rows are orthonormal, so the coefficients have the profile's norm.
-    return profile.relative(profile.coefficients, np.eye(len(profile.rows)), len(profile.values))
+    return _term(own, np.eye(len(own)), _EVERY, 0.0, own.shape[1])
 
 
-def density(profile: Profile) -> tuple[Array, Array]:
+def density(own: Array) -> Moments:
     """‖p‖₁ / (√n ‖p‖₂): 1 for a flat profile, and least for a single spike."""
-    norm = np.linalg.norm(profile.coefficients)
-    scale = np.sqrt(len(profile.values)) * norm
-    share = np.abs(profile.values).sum() / scale
-    gradient = profile.rows @ np.sign(profile.values) / scale - share * profile.coefficients / norm**2
-    return np.array([share]), gradient[None]
+
+    def moments(coefficients: Array) -> Array:
+        values, squares = coefficients @ own, coefficients @ coefficients
+        scale = np.sqrt(len(values) * squares)
+        share = np.abs(values).sum() / scale
+        row = np.append(own @ np.sign(values) / scale - share * coefficients / squares, share)
+        return np.outer(row, row)
+
+    return moments
 
 
-PREFERENCES: dict[str, Residuals] = {"smooth": roughness, "norm": size, "sparse": density}
+PREFERENCES: dict[str, Callable[[Array], Moments]] = {"smooth": roughness, "norm": size, "sparse": density}
+
+
+def _term(own: Array, rows: Array, kind: int, tolerance: float, count: int) -> Moments:
+    own, rows = np.array(own.T, order="C"), np.array(rows.T, order="C")
+    return lambda coefficients: _moments(own, rows, kind, float(tolerance), coefficients) / count
+
+
+@kernel
+def _times(rows: Array, coefficients: Array) -> Array:
+    values = np.zeros(len(rows))
+    for index in range(len(rows)):
+        for axis in range(len(coefficients)):
+            values[index] += rows[index, axis] * coefficients[axis]
+    return values
+
+
+@kernel
+def _moments(own: Array, rows: Array, kind: int, tolerance: float, coefficients: Array) -> Array:
+    z, count = len(coefficients), len(rows)
+    profile, values = _times(own, coefficients), _times(rows, coefficients)
+    peak, before, after = 0, 0, np.full(count, count - 1)
+    for index in range(len(profile)):
+        peak = index if abs(profile[index]) > abs(profile[peak]) else peak
+    for index in range(count - 2, -1, -1):
+        after[index] = index if values[index] >= values[after[index + 1]] else after[index + 1]
+    top = 1.0 if kind == IN_UNITS else profile[peak]
+    moments, row = np.zeros((z + 1, z + 1)), np.empty(z + 1)
+    for index in range(count):
+        before = index if values[index] >= values[before] else before
+        leftward = kind == RISING or (kind != FALLING and values[before] < values[after[index]])
+        rim = before if leftward else after[index]
+        has_rim = 0.0 if kind in (FLOOR, IN_UNITS, _EVERY) else 1.0
+        share = (has_rim * values[rim] - values[index]) / abs(top)
+        if share <= tolerance and kind != _EVERY:
+            continue
+        for axis in range(z):
+            row[axis] = (has_rim * rows[rim, axis] - rows[index, axis]) / abs(top)
+            if kind != IN_UNITS:
+                row[axis] -= share * own[peak, axis] / top
+        row[z] = share - tolerance
+        for first in range(z + 1):
+            for second in range(z + 1):
+                moments[first, second] += row[first] * row[second]
+    return moments

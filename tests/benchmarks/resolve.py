@@ -1,8 +1,6 @@
 """Single solutions. The comparison needs pyMCR: pip install ".[bench]"."""
 
-import io
 import logging
-from contextlib import redirect_stdout
 
 import numpy as np
 
@@ -38,12 +36,11 @@ def _als_against_pymcr():
         from pymcr.mcr import McrAR
     except ImportError:
         return print('pyMCR is not installed, so ALS is not compared with it: pip install ".[bench]"')
-    logging.getLogger("pymcr").setLevel(logging.ERROR)
+    logging.disable(logging.INFO)
     data = consecutive(850, 639).data
     start = data.values[[0, 120, 849]]
     theirs = McrAR(c_regr="NNLS", st_regr="NNLS", c_constraints=[], st_constraints=[], max_iter=50)
-    with redirect_stdout(io.StringIO()):
-        slow = median_seconds(lambda _: theirs.fit(data.values, ST=start), range(3))
+    slow = median_seconds(lambda _: theirs.fit(data.values, ST=start), range(3))
     target = np.linalg.norm(data.values - theirs.C_opt_ @ theirs.ST_opt_) / np.linalg.norm(data.values)
 
     def ours(iterations, source=data):

@@ -4,7 +4,6 @@ import json
 import subprocess
 import sys
 import time
-from functools import cache
 from statistics import median
 
 import numpy as np
@@ -23,12 +22,11 @@ def median_seconds(work, arguments):
     return median(times[1:])
 
 
-@cache
 def yardstick():
-    """Seconds for one full single-thread SVD of an 850 × 639 matrix."""
+    """Seconds for one full single-thread SVD of an 850 × 639 matrix, now: a machine's pace drifts."""
     matrix = np.random.default_rng(0).standard_normal((850, 639))
     with threadpool_limits(1):
-        return median_seconds(lambda _: np.linalg.svd(matrix, full_matrices=False), range(8))
+        return median_seconds(lambda _: np.linalg.svd(matrix, full_matrices=False), range(6))
 
 
 def row(title, value, unit, at_most=None, at_least=None):

@@ -14,7 +14,8 @@ from afs.reduce.subspace import Factor
 def piece_witness(witness: Witness, factor: Factor, piece: Piece) -> Factorization | None:
     """A witness of the piece's middle, or failing that of one of its points."""
     picks = np.unique(np.linspace(0, len(piece.points) - 1, 8).astype(int))
-    candidates = (piece.points.mean(axis=0), *piece.points[picks])
+    has_holes = len(piece.outlines) > 1
+    candidates = [*[piece.points.mean(axis=0)] * (not has_holes), *piece.points[picks]]
     return next(filter(None, (witness(factor, point) for point in candidates)), None)
 
 
