@@ -7,6 +7,7 @@ from scipy.optimize import minimize
 
 from afs.arrays import Array, homogeneous
 from afs.caching import kept_on_first_argument
+from afs.errors import UnboundedError
 from afs.factorization import Factorization
 from afs.feasible.planar.solve import any_factorization
 from afs.feasible.problem import Problem
@@ -22,7 +23,8 @@ _LEAST_POSITIVE = 1e-9
 _HEADROOM = 1.2  # over the smallest ε, where the AFS has shrunk to next to nothing
 _NOISE_DEVIATIONS = 3.0
 _DIRECTIONS = 300
-_MOST_FOR_NOISE = 0.05
+_SHARPER = 2.0  # how much noisier true profiles are taken to be, at most, than the least negative ones
+_MOST_FOR_NOISE = 0.03
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,10 @@ def least_negative(subspace: Subspace) -> LeastNegative | None:
         )
 
     def feasible_at(eps: float) -> Factorization | None:
-        return any_factorization(Problem(subspace, eps, eps))
+        try:
+            return any_factorization(Problem(subspace, eps, eps))
+        except UnboundedError:
+            return None
 
     if found := feasible_at(0.0):
         return LeastNegative(0.0, found)
@@ -69,12 +74,16 @@ def starting_eps(subspace: Subspace, factor: Factor) -> float:
         return 0.0
     rows, own = subspace.rows[factor], least.factorization.points(factor) / subspace.unit(factor)
     directions = np.r_[own, np.random.default_rng(0).standard_normal((_DIRECTIONS, subspace.s - 1))]
-    # The deepest of n normal errors is about √(2 ln n) standard deviations.
-    deviations, eps = max(np.sqrt(2 * np.log(rows.shape[1])), _NOISE_DEVIATIONS), _HEADROOM * least.eps
-    for _ in range(3):  # a larger ε admits sharper, and so noisier, profiles
-        coefficients = homogeneous(directions * outer_radii(rows, eps, directions)[:, None])
+
+    def deepest_dip(points: Array) -> float:
+        """The deepest of n normal errors is about √(2 ln n) standard deviations."""
+        coefficients = homogeneous(points)
         noisiest = (subspace.profile_noise(coefficients) / (coefficients @ rows).max(axis=1)).max()
-        eps = max(min(deviations * noisiest, _MOST_FOR_NOISE), eps)
+        return float(max(np.sqrt(2 * np.log(rows.shape[1])), _NOISE_DEVIATIONS) * noisiest)
+
+    eps, most = _HEADROOM * least.eps, min(_SHARPER * deepest_dip(own), _MOST_FOR_NOISE)
+    for _ in range(3):  # a larger ε admits sharper, and so noisier, profiles
+        eps = max(min(deepest_dip(directions * outer_radii(rows, eps, directions)[:, None]), most), eps)
     if eps < _LEAST_POSITIVE:
         return 0.0
     halfway = (least.eps + bounded_below(subspace, factor)) / 2

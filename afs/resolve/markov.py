@@ -12,6 +12,7 @@ from scipy.optimize import least_squares, minimize
 from afs.arrays import Array, frozen
 from afs.constraints.amounts import Closure
 from afs.errors import AFSError
+from afs.reduce.subspace import Subspace
 from afs.resolve.fit import Fit, Term
 from afs.resolve.objective import checked_weights
 from afs.resolve.setup import Setup
@@ -23,6 +24,7 @@ WEIGHTS = {
     "nonnegative_transition": 1.0,
     "sum_transition": 1.0,
 }
+_NOT_CLOSED = 0.05
 _UNEVEN = 0.05  # share by which a time step may differ from the median one
 _SPARSE_PULL = 0.003
 _SPARSE_NOTE = "The five terms rarely fix one solution, so sparse spectra were preferred."
@@ -83,7 +85,11 @@ def markov_fit(setup: Setup, weights: Mapping[str, float] | None = None, prefer_
         converged=converged,
         iterations=evaluations,
         ignored=tuple(one for one in problem.constraints if not isinstance(one, Closure)),
-        notes=(*_about_steps(data.row_axis[filled]), *[_SPARSE_NOTE] * prefer_sparse),
+        notes=(
+            *_about_sums(problem.subspace),
+            *_about_steps(data.row_axis[filled]),
+            *[_SPARSE_NOTE] * prefer_sparse,
+        ),
         terms=tuple(Term(*named, value) for named, value in zip(chosen.items(), worst, strict=True)),
         transition=frozen(P[np.ix_(order, order)]),
     )
@@ -137,6 +143,12 @@ def _minimise(violations: Violations, weights: Array, start: Array, setup: Setup
     }
     found = minimize(psi, start, method="Nelder-Mead", options={**options, "adaptive": True})
     return found.x, bool(found.success or psi(start) - found.fun < 1e-3 * weights.max()), found.nfev
+
+
+def _about_sums(subspace: Subspace) -> tuple[str, ...]:
+    if (misfit := Closure().misfit(subspace)) <= _NOT_CLOSED:
+        return ()
+    return (f"The method assumes fractions that sum to 1, but in these data the sum strays by {misfit:.0%}.",)
 
 
 def _about_steps(times: Array) -> tuple[str, ...]:

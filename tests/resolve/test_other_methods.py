@@ -65,6 +65,16 @@ def test_markov_warns_of_uneven_steps():
     assert not afs.factorize(REACTION.data, 3, "markov", prefer_sparse=False).notes
 
 
+def test_markov_warns_when_the_fractions_cannot_sum_to_one():
+    assert "sum strays" in afs.factorize(simulate.chromatogram(40, 30).data, 3, "markov").notes[0]
+
+
+@pytest.mark.parametrize("method", ["penalty", "als"])
+def test_data_whose_afs_is_unbounded_can_still_be_fitted(method):
+    blocks = np.kron(np.diag([3.0, 2, 1]), np.outer([1, 2, 1], [1, 3, 2, 1]))
+    assert afs.factorize(blocks, 3, method).lack_of_fit < 1e-6
+
+
 def test_kinetics_finds_the_constants_and_their_swap():
     fit = afs.factorize(REACTION.data, method="kinetic", scheme="A -> B -> C")
     (swapped,) = fit.alternatives
