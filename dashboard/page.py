@@ -19,6 +19,8 @@ from dashboard.controls.names import name_controls
 from dashboard.controls.source import source_controls
 from dashboard.controls.view import colour_controls, view_control
 from dashboard.jobs import SessionLoop
+from dashboard.resolve.state import Resolving
+from dashboard.resolve.tab import ResolveView
 from dashboard.scripts import script
 from dashboard.sources import FIRST_EXAMPLE, Loaded, Source
 from dashboard.store import Store
@@ -80,15 +82,26 @@ def _sidebar(store: Store) -> pn.Column:
 
 
 def _main(store: Store) -> pn.Column:
-    data = DataTab(store)
+    data, resolve = DataTab(store), pn.Column(sizing_mode="stretch_width")
     tabs = pn.Tabs(
         ("Data", data.panel),
         ("Ambiguity", AmbiguityView(store).panel),
+        ("Resolve", resolve),
         active=1,
         stylesheets=[_TABS],
         sizing_mode="stretch_width",
     )
-    tabs.param.watch(lambda event: data.set_open(tabs[event.new] is data.panel), "active")
+    resolving = Resolving(store)
+    pn.state.on_session_destroyed(lambda _: resolving.close())
+
+    def switch(event: Any) -> None:
+        data.set_open(tabs[event.new] is data.panel)
+        with pn.io.hold():
+            if tabs[event.new] is resolve and not resolve.objects:
+                resolve.objects = [ResolveView(resolving).panel]
+            resolving.is_open = tabs[event.new] is resolve
+
+    tabs.param.watch(switch, "active")
     return pn.Column(
         status_view(store), tabs, sizing_mode="stretch_width", styles={**_PANE, "min-width": "0"}
     )

@@ -8,6 +8,7 @@ from typing import Any
 from afs.dataset import Dataset
 from afs.examples import EXAMPLES, Example, load_example
 from afs.io import read, read_bytes
+from afs.simulate import network
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +26,8 @@ class Bundled:
         return EXAMPLES[self.key]
 
     def load(self, options: Mapping[str, Any]) -> Loaded:
-        example = load_example(self.key)
+        adjusted = {name: options[name] for name in ("overlap", "noise") if name in options}
+        example = network(**adjusted) if self.key == "network" and adjusted else load_example(self.key)
         return Loaded(example.data, example)
 
 

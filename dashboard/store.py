@@ -16,6 +16,7 @@ from afs.feasible.compute import suggested_components
 from afs.feasible.result import Result
 from afs.progress import Listener, Progress
 from afs.reduce.subspace import FACTORS, Factor
+from afs.resolve.settings import FitSettings
 from dashboard.errand import TICK, Errand, explain, progress_of
 from dashboard.frames.frame import Frame, build_frame
 from dashboard.frames.scales import Axes, Display
@@ -44,6 +45,7 @@ class Store(param.Parameterized):
     waiting = param.Parameter(doc="The `Progress` of work that has kept the user waiting, or None.")
     read_error = param.String(doc="Why the source could not be read.")
     solve_error = param.String(doc="Why the settings have no result.")
+    hint = param.String(doc="What to do on the open tab, if that differs from the Ambiguity tab.")
     complaint = param.String(doc="Why the last input was refused.")
 
     def __init__(self, loop: Loop) -> None:
@@ -59,7 +61,7 @@ class Store(param.Parameterized):
         self._crop_lock = threading.Lock()
         self._loaded_from: Source | None = None
         self._wait = 0  # numbers the waits, so that the timer of an earlier one does nothing
-        settings = [name for name in self.analysis.param if name != "name"]
+        settings = [name for name in self.analysis.param if name not in FitSettings.param]
         self.analysis.param.watch(self._changed, settings)
         self.param.watch(lambda *_: self._redraw(), ["axes", "no_space", "colour_by"])
         self.param.watch(lambda _: self._drop_errands(), "result")
@@ -175,7 +177,7 @@ class Store(param.Parameterized):
         if other:
             s = loaded.example and loaded.example.n_components
             settings.update(n_components=s, eps_c=None, eps_s=None)
-            settings.update(component_names=[], fix_first=False, fix_last=False)
+            settings.update(component_names=[], fix_first=False, fix_last=False, fit_options={})
             with param.discard_events(self):  # the new data are about to be drawn anyway
                 self.axes = None
         self._loaded_from = source

@@ -38,7 +38,7 @@ def _content(store: Store, card: pn.Card) -> list[Viewable]:
             state.object = "Nothing is feasible." if store.result.empty else errand_text(errand)
 
     def show_table(*_: object) -> None:
-        table.objects = [_row(store, one) for one in errand.outcome or ()]
+        table.objects = [contribution_row(store, one) for one in errand.outcome or ()]
 
     card.param.watch(request, "collapsed")
     store.param.watch(request, "result", precedence=1)  # once the store has dropped the old outcome
@@ -48,7 +48,7 @@ def _content(store: Store, card: pn.Card) -> list[Viewable]:
     return [style.markup(style.small_print(_ABOUT), margin=(0, 10)), state, table]
 
 
-def _row(store: Store, contribution: Contribution) -> pn.Row:
+def contribution_row(store: Store, contribution: Contribution) -> pn.Row:
     def extreme(word: str, share: float, factorization: Factorization) -> pn.widgets.Button:
         return button(
             store,

@@ -8,6 +8,7 @@ from afs.arrays import Array
 from afs.dataset import MAX_VALUES
 from afs.examples import EXAMPLES
 from dashboard import style
+from dashboard.controls.network import network_controls
 from dashboard.controls.reading import reading_controls
 from dashboard.controls.upload import DropZone
 from dashboard.controls.widgets import WIDE, Inputs, heading
@@ -53,6 +54,7 @@ def source_controls(store: Store) -> pn.Column:
         menu,
         DropZone(store, lambda upload: store.open(upload, {})),
         summary,
+        network_controls(store),
         reading_controls(store),
         sizing_mode="stretch_width",
     )

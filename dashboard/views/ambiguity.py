@@ -13,6 +13,8 @@ from dashboard.views.interaction import Interaction
 from dashboard.views.remedies import Remedies
 from dashboard.views.space import SpacePlot
 
+STALE_STYLE = ":host(.stale) { opacity: 0.25; filter: grayscale(0.7); pointer-events: none; }"
+
 
 class AmbiguityView:
     def __init__(self, store: Store) -> None:
@@ -36,9 +38,9 @@ class AmbiguityView:
             stylesheets=[verdicts.VERDICT_STYLE], css_classes=["verdicts"], margin=(2, 10)
         )
         self._remedies = Remedies(store)
-        self._bands = _row(*(plot.figure for plot in profiles.values()))
-        self._plane_row = _row(*(plot.figure for plot in planes.values()))
-        self._space_row = _row(*(plot.host for plot in self._spaces.values()))
+        self._bands = plot_row(*(plot.figure for plot in profiles.values()))
+        self._plane_row = plot_row(*(plot.figure for plot in planes.values()))
+        self._space_row = plot_row(*(plot.host for plot in self._spaces.values()))
         self._space_row.visible = False
         self.panel = pn.Column(
             pn.Row(self._legend, self._reset, sizing_mode="stretch_width"),
@@ -48,7 +50,7 @@ class AmbiguityView:
             self._remedies.panel,
             self._verdicts,
             sizing_mode="stretch_width",
-            stylesheets=[":host(.stale) { opacity: 0.25; filter: grayscale(0.7); pointer-events: none; }"],
+            stylesheets=[STALE_STYLE],
         )
         self._mark()
         store.param.watch(lambda event: self._show(event.new), "frame")
@@ -86,6 +88,6 @@ class AmbiguityView:
         self.panel.css_classes = ["ambiguity", state]
 
 
-def _row(*figures: object) -> pn.Row:
+def plot_row(*figures: object) -> pn.Row:
     panes = (pn.pane.Bokeh(figure, sizing_mode="stretch_width", margin=0) for figure in figures)
     return pn.Row(*panes, sizing_mode="stretch_width", margin=(0, 8, 0, 0))

@@ -72,7 +72,7 @@ class BorgenPlot(LivePlot):
             fill_alpha=0.45,
         )
         self.state = Label(
-            name=f"{factor}-state",
+            name=f"{self.prefix}{factor}-state",
             syncable=False,
             x=Node(target="frame", symbol="left", offset=6),
             y=Node(target="frame", symbol="top", offset=4),

@@ -34,9 +34,9 @@ def data_plots(data: Dataset) -> Viewable:
         notes.append(f"Values of “{data.row_label}” repeat, so the spectra are shown by number.")
 
     shown = _shown_rows(data.values, series)
-    row_pixels, row_span = _pixels(series, MAX_PIXELS[0])
-    column_pixels, column_span = _pixels(data.column_axis, MAX_PIXELS[1])
-    image = _heat_image(data.values, row_pixels, column_pixels)
+    row_pixels, row_span = pixels_of(series, MAX_PIXELS[0])
+    column_pixels, column_span = pixels_of(data.column_axis, MAX_PIXELS[1])
+    image = heat_image(data.values, row_pixels, column_pixels)
 
     thinned = []
     if len(shown) < k:
@@ -100,7 +100,7 @@ def _shown_rows(values: Array, series: Array) -> Indices:
     return rows[np.argsort(series[rows])]
 
 
-def _pixels(axis: Array, limit: int) -> tuple[Indices, tuple[float, float]]:
+def pixels_of(axis: Array, limit: int) -> tuple[Indices, tuple[float, float]]:
     """The pixel of each axis value on an even grid, and the span of that grid."""
     distinct = np.unique(axis)
     low, high = distinct[0], distinct[-1]
@@ -113,7 +113,7 @@ def _pixels(axis: Array, limit: int) -> tuple[Indices, tuple[float, float]]:
     return np.rint((axis - low) / step).astype(np.intp), (low - step / 2, high + step / 2)
 
 
-def _heat_image(values: Array, row_pixels: Indices, column_pixels: Indices) -> Array:
+def heat_image(values: Array, row_pixels: Indices, column_pixels: Indices) -> Array:
     """Each pixel's value that differs most from its surroundings. Empty pixels copy the nearest one."""
     highest = _pool(np.maximum, values, row_pixels, column_pixels)
     lowest = _pool(np.minimum, values, row_pixels, column_pixels)

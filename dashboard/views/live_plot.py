@@ -25,7 +25,9 @@ BEFORE_OUTLINE = {"fill_color": None, "line_color": style.BEFORE, "line_width": 
 
 
 class Layers:
-    """The sources of one plot, named "FACTOR-layer"."""
+    """The sources of one plot, named "FACTOR-layer" after the `prefix` of its tab."""
+
+    prefix = ""
 
     def __init__(self, factor: Factor) -> None:
         self.factor = factor
@@ -40,7 +42,7 @@ class Layers:
     def browser_layer(self, name: str, *columns: str) -> ColumnDataSource:
         """A source whose changes in the browser are not reported to the server."""
         empty: Columns = {column: [] for column in columns}
-        return ColumnDataSource(empty, name=f"{self.factor}-{name}", syncable=False)
+        return ColumnDataSource(empty, name=f"{self.prefix}{self.factor}-{name}", syncable=False)
 
     def send(self, layers: dict[str, Columns]) -> None:
         """Update the layers that are given and have changed."""
@@ -57,7 +59,7 @@ class LivePlot(Layers):
         self._later: list[Callable[[], object]] = []
         pan, wheel = PanTool(), WheelZoomTool(zoom_on_axis=False)
         self.figure = figure(
-            name=f"{factor}-{name}",
+            name=f"{self.prefix}{factor}-{name}",
             title=title,
             height=height,
             sizing_mode="stretch_width",
@@ -71,19 +73,7 @@ class LivePlot(Layers):
             outline_line_color="#D5DAE0",
             lod_threshold=None,
         )
-        self.figure.toolbar.logo = None
-        self.figure.title.update(text_font_size="13px", text_color=style.INK)
-        self.figure.grid.visible = False
-        for axis in self.figure.axis:
-            axis.update(
-                axis_label_text_font_style="normal",
-                axis_label_text_font_size="12px",
-                axis_label_standoff=3,
-                axis_line_color=style.INNER_LINE,
-                major_tick_line_color=style.INNER_LINE,
-                major_tick_in=0,
-                minor_tick_line_color=None,
-            )
+        restyle(self.figure)
 
     def later(self, draw: Callable[..., object], **options: Any) -> None:
         """A renderer that the first page does not need, and that would slow its loading."""
@@ -96,6 +86,22 @@ class LivePlot(Layers):
 
     def fit(self, *renderers: Any) -> None:
         self.figure.x_range.renderers = self.figure.y_range.renderers = list(renderers)
+
+
+def restyle(plot: figure) -> None:
+    plot.toolbar.logo = None
+    plot.title.update(text_font_size="13px", text_color=style.INK)
+    plot.grid.visible = False
+    for axis in plot.axis:
+        axis.update(
+            axis_label_text_font_style="normal",
+            axis_label_text_font_size="12px",
+            axis_label_standoff=3,
+            axis_line_color=style.INNER_LINE,
+            major_tick_line_color=style.INNER_LINE,
+            major_tick_in=0,
+            minor_tick_line_color=None,
+        )
 
 
 def _same(first: Any, second: Any) -> bool:

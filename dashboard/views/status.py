@@ -38,7 +38,7 @@ def status_view(store: Store) -> pn.Column:
         messages.object = "".join(f"<p role='alert'>{style.with_subscripts(m)}</p>" for m in _messages(store))
 
     store.param.watch(
-        update, ["loaded", "frame", "no_space", "waiting", "read_error", "solve_error", "complaint"]
+        update, ["loaded", "frame", "no_space", "waiting", "read_error", "solve_error", "complaint", "hint"]
     )
     store.knowledge.param.watch(update, "gesture")
     update()
@@ -66,9 +66,9 @@ def _activity(store: Store) -> str:
     s = store.frame.result.n_components if store.frame else 0
     if gesture := store.knowledge.gesture:
         return f"<b>{name}</b> &nbsp;<b style='color: {style.HOVER}'>{_GESTURES[gesture.kind]}</b>"
-    if s == 4 and store.no_space:
+    if s == 4 and store.no_space and not store.hint:
         return f"<b>{name}</b> &nbsp;<span style='background: #FFF7E0; padding: 2px 8px'>{_NO_SPACE}</span>"
-    hint = _HINT_TO_PICK if s > 3 else HINT
+    hint = store.hint or (_HINT_TO_PICK if s > 3 else HINT)
     return f"<b>{name}</b> &nbsp;<span style='color: {style.FAINT_INK}'>{hint}</span>"
 
 

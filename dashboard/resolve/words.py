@@ -1,0 +1,142 @@
+"""What the Resolve tab says about a fit, as HTML. All outside text is escaped here."""
+
+import html
+import math
+from collections.abc import Iterable, Sequence
+
+from afs.resolve.fit import Fit, Term
+from dashboard import style
+from dashboard.resolve.picture import Picture
+
+TABLE_STYLE = """
+table { border-collapse: collapse; font-size: 12px; }
+td, th { padding: 1px 10px 1px 0; text-align: left; overflow-wrap: anywhere; }
+"""
+ZERO = 1e-8  # a smaller violation is rounding
+_GOOD = "#1B6E3C"
+_BAR_DECADES = (-6, 1)
+# Kind of term → its label, and what it penalises.
+_TERMS = {
+    "nonnegative": ("Nonnegative", "values below zero (in the penalty fit, beyond ε)"),
+    "unimodal": ("One peak", "second peaks beyond ω"),
+    "smooth": ("Smooth", "rough profiles"),
+    "norm": ("Small norm", "profiles of large norm"),
+    "sparse": ("Sparse", "profiles that are seldom near zero"),
+    "reconstruction": ("Reconstruction", "the misfit that comes from using more than s singular vectors"),
+    "sum": ("Unit row sums,", "rows that do not sum to 1"),
+    "known": ("Known profile", "the distance from a known profile"),
+    "value": ("Known value", "the distance from a known value"),
+    "bound": ("Upper bound", "values above the bound"),
+}
+
+
+def term_label(name: str) -> str:
+    kind, _, factor = name.partition("_")
+    label = _TERMS[kind][0] if kind in _TERMS else kind.capitalize()
+    return f"{label} {factor.upper() if len(factor) == 1 else factor}".strip()
+
+
+def term_tip(name: str) -> str:
+    kind, _, factor = name.partition("_")
+    where = {"c": " in the concentrations", "s": " in the spectra", "transition": " in the transition matrix"}
+    penalised = _TERMS[kind][1] if kind in _TERMS else "breaking this constraint"
+    return f"How heavily the fit is penalised for {penalised}{where.get(factor, '')}; 0 switches it off."
+
+
+def standing(fit: Fit) -> str:
+    """Whether it is feasible, in a few words."""
+    if fit.feasible:
+        return f"<b style='color: {_GOOD}'>✓ Feasible</b>"
+    if fit.factorization is None:
+        return f"<b style='color: {style.ALARM}'>✗ No place in this AFS</b>"
+    return f"<b style='color: {style.ALARM}'>✗ Not feasible, by {100 * fit.excess:.2g}%</b>"
+
+
+def summary(picture: Picture) -> str:
+    if (fit := picture.fit) is None:
+        return f"<p role='alert' style='color: {style.ALARM}'>{style.with_subscripts(picture.refusal)}</p>"
+    s, count, notes = picture.frame.result.n_components, fit.C.shape[1], [fit.stopped, *fit.notes]
+    if count > s:
+        notes.insert(0, f"The scheme has {count} species but s is {s}: raise s to see it in the AFS.")
+    elif fit.factorization is None:
+        notes.insert(0, "Its spectra are linearly dependent, or point away from the data.")
+    elif not fit.feasible:
+        notes.insert(0, f"A profile exceeds ε or a constraint by {100 * fit.excess:.2g}% of its maximum.")
+    if picture.frame.result.empty:
+        notes.append("Nothing feasible was found at these settings; the Ambiguity tab says what would help.")
+    if fit.ignored:
+        notes.append(f"It ignored: {'; '.join(one.describe(picture.frame.names) for one in fit.ignored)}.")
+    figures = [
+        standing(fit),
+        *[f"<b style='color: {style.ALARM}'>Not converged</b>"] * (not fit.converged),
+        f"Lack of fit <b>{100 * fit.lack_of_fit:.3g}%</b>",
+        f"Explained variance <b>{100 * fit.explained_variance:.4f}%</b>",
+        " &nbsp;".join(style.component_label(*one) for one in enumerate(picture.names)),
+    ]
+    return " &emsp;".join(figures) + style.small_print(" ".join(notes))
+
+
+def legend(picture: Picture) -> str:
+    parts = [
+        f"Shaded: the feasible solutions{' that were found' * (not picture.frame.result.exact)}",
+        "circles and bold curves: this fit",
+    ]
+    if picture.fit is not None and picture.fit.path:
+        parts.append("squares: the path of ALS, from the large one")
+    if picture.fit is not None and picture.method in ("als", "markov", "kinetic"):
+        parts.append("its place and feasibility are those of its projection on the data's subspace")
+    parts += ["black dashes and +: the truth"] * picture.frame.has_truth
+    return style.small_print(" · ".join(parts))
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """Of cells that are HTML already."""
+    body = "".join("<tr>" + "".join(f"<td>{cell}</td>" for cell in row) + "</tr>" for row in rows)
+    return "<table><tr>" + "".join(f"<th>{cell}</th>" for cell in header) + f"</tr>{body}</table>"
+
+
+def bar(share: float) -> str:
+    filled = f"<div style='width: {share:.0%}; height: 10px; background: {style.FAINT_INK}'></div>"
+    return f"<div style='width: 130px; background: {style.OUTER_FILL}'>{filled}</div>"
+
+
+def term_bars(terms: Sequence[Term]) -> str:
+    def row(term: Term) -> list[str]:
+        low, high = _BAR_DECADES
+        value = term.weighted if term.violation > ZERO else 0.0
+        share = min(max((math.log10(value) - low) / (high - low), 0.01), 1) if value else 0
+        return [term_label(term.name), bar(share), f"{value:.2g}"]
+
+    return table(["Term", "Weight × violation (log)", ""], (row(term) for term in terms if term.weight))
+
+
+def transition_table(fit: Fit, names: Sequence[str]) -> str:
+    if fit.transition is None:
+        return ""
+    labels = [style.component_label(*one) for one in enumerate(names)]
+    rows = (
+        [label, *(f"{round(value, 3) + 0.0:.3f}" for value in row)]
+        for label, row in zip(labels, fit.transition, strict=True)
+    )
+    about = style.small_print(
+        "The share that passes from the row's species to the column's in one time step."
+    )
+    return "<b>Transition matrix</b>" + table(["", *labels], rows) + about
+
+
+def constants_table(picture: Picture) -> str:
+    def cell(constant: float, error: float) -> str:
+        return f"{constant:.4g} ± {error:.2g}" if math.isfinite(error) else f"{constant:.2g}, undetermined"
+
+    rows = (
+        [
+            f"<b>Set {index + 1} (shown)</b>" if index == picture.shown else f"Set {index + 1}",
+            *(cell(*pair) for pair in fit.rate_constants.values()),
+            standing(fit),
+        ]
+        for index, fit in enumerate(picture.sets)
+    )
+    axis = picture.frame.result.problem.subspace.data.row_label
+    about = style.small_print(f"Per unit of “{axis}”, ± one standard error if the noise is independent.")
+    steps = map(html.escape, picture.sets[0].rate_constants)
+    return "<b>Rate constants</b>" + table(["", *steps, ""], rows) + about
