@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from afs.arrays import Array, frozen
+from afs.bisection import threshold
 from afs.caching import kept_on_first_argument
 from afs.constraints.base import Constraint
 from afs.constraints.known import KnownProfile
@@ -127,19 +128,11 @@ def _least_slack(
     def witness_at(slack: float) -> Factorization | None:
         return some_factorization(_with(problem, index, constraint.loosened(slack)), unconstrained, check)
 
-    low, high = (
-        max(constraint.slack or 0.0, _LEAST_SLACK * min(constraint.most_slack(), 1.0)),
-        constraint.most_slack(),
+    most = constraint.most_slack()
+    least = threshold(
+        witness_at, max(constraint.slack or 0.0, _LEAST_SLACK * min(most, 1.0)), most, _PRECISION
     )
-    if not (best := witness_at(high)):
-        return None
-    while high > _PRECISION * low:
-        middle = float(np.sqrt(low * high))
-        if found := witness_at(middle):
-            high, best = middle, found
-        else:
-            low = middle
-    return constraint.loosened(min(rounded_up(high, 2), constraint.most_slack())), best
+    return least and (constraint.loosened(min(rounded_up(least[1], 2), most)), least[2])
 
 
 def _nearest(

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from afs.arrays import Array, homogeneous
+from afs.bisection import threshold
 from afs.caching import kept_on_first_argument
 from afs.errors import UnboundedError
 from afs.factorization import Factorization
@@ -54,16 +55,9 @@ def least_negative(subspace: Subspace) -> LeastNegative | None:
 
     if found := feasible_at(0.0):
         return LeastNegative(0.0, found)
-    low, high = _LEAST_POSITIVE, min(bounded_below(subspace, factor) for factor in FACTORS)
-    if not (best := feasible_at(high)):
-        return None
-    while high > _PRECISION * low:
-        middle = float(np.sqrt(low * high))
-        if found := feasible_at(middle):
-            high, best = middle, found
-        else:
-            low = middle
-    return LeastNegative(rounded_up(high, 3), best)
+    high = min(bounded_below(subspace, factor) for factor in FACTORS)
+    least = threshold(feasible_at, _LEAST_POSITIVE, high, _PRECISION)
+    return least and LeastNegative(rounded_up(least[1], 3), least[2])
 
 
 @kept_on_first_argument

@@ -3,6 +3,7 @@
 import numpy as np
 
 from afs.arrays import Array
+from afs.bisection import threshold
 from afs.caching import kept_on_first_argument
 from afs.errors import UnboundedError
 from afs.feasible.planar.admissible import profile_plane
@@ -18,12 +19,10 @@ def bounded_below(subspace: Subspace, factor: Factor) -> float:
     if subspace.s > 3:
         limit = 0.8 * least_runaway_eps(subspace.rows[factor])
         return limit if limit > 1e-4 else 0.0
-    low, high = 1e-9, 1.0
-    while high > 1.005 * low:
-        middle = float(np.sqrt(low * high))
-        rings = profile_plane(subspace, factor).admissible(middle, 1e-9)
-        low, high = (middle, high) if runaway_in(rings, subspace.s) is None else (low, middle)
-    return low if low > 1e-9 else 0.0
+    plane = profile_plane(subspace, factor)
+    found = threshold(lambda eps: runaway_in(plane.admissible(eps, 1e-9), subspace.s), 1e-9, 1.0, 1.005)
+    limit = found[0] if found else 0.99
+    return limit if limit > 1e-9 else 0.0
 
 
 def runaway_in(rings: list[Array], s: int) -> Array | None:
