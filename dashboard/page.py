@@ -30,6 +30,7 @@ from dashboard.views.status import status_view
 
 TITLE = "Area of Feasible Solutions"
 
+_AMBIGUITY = 1  # its place among the tabs
 _PANE = {"height": "100vh", "overflow-y": "auto", "overflow-x": "hidden", "color": style.INK}
 _SIDEBAR = {**_PANE, "background": "#F4F6F8", "border-right": "1px solid #DDE2E7", "padding": "0 6px"}
 _TABS = """
@@ -87,7 +88,7 @@ def _main(store: Store) -> pn.Column:
         ("Data", data.panel),
         ("Ambiguity", AmbiguityView(store).panel),
         ("Resolve", resolve),
-        active=1,
+        active=_AMBIGUITY,
         stylesheets=[_TABS],
         sizing_mode="stretch_width",
     )
@@ -102,6 +103,8 @@ def _main(store: Store) -> pn.Column:
             resolving.is_open = tabs[event.new] is resolve
 
     tabs.param.watch(switch, "active")
+    # Only the plots of the Ambiguity tab take the click or drag that a constraint's form waits for.
+    store.knowledge.param.watch(lambda event: event.new and tabs.param.update(active=_AMBIGUITY), "gesture")
     return pn.Column(
         status_view(store), tabs, sizing_mode="stretch_width", styles={**_PANE, "min-width": "0"}
     )

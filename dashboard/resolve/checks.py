@@ -24,8 +24,8 @@ _ABOUT_BOX = (
     "as found by a local solver. A click on a share makes its solution the current one of the Ambiguity tab."
 )
 _ABOUT_SWEEP = (
-    "A penalty fit for each s, with the present ε and weights. The lack of fit stops falling at the right s, "
-    "and the penalties tend to rise beyond it."
+    "A penalty fit for each s, with the present ε and weights. Beyond the right s the lack of fit falls "
+    "only slowly."
 )
 
 

@@ -92,7 +92,6 @@ class Form:
 
         def enter(typed: str) -> None:
             try:
-                self._store.complaint = ""
                 self._set(option, parse(typed))
             finally:  # a refused entry must not stand beside the plots as if it were in use
                 self.show()

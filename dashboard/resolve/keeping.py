@@ -66,6 +66,7 @@ class Keeping:
         stem = self._name.value_input.strip() or FIT_METHODS[fit.method][0]
         names = (stem if number == 1 else f"{stem} ({number})" for number in count(1))
         analysis.keep(next(name for name in names if name not in analysis.kept), fit)
+        self._resolving.store.complaint = ""
         self._name.param.update(value="", value_input="")
 
     def _remove(self, name: str) -> None:

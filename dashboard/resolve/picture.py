@@ -160,7 +160,7 @@ def _fit_layers(frame: Frame, factor: Factor, fit: Fit | None) -> dict[str, Colu
         "steps": point_columns(np.concatenate([_NOWHERE, *trails]))
         | {
             "colour": [style.COLOURS[index] for index, trail in enumerate(trails) for _ in trail],
-            "size": [4 if step else 9 for trail in trails for step in range(len(trail))],
+            "size": [3 if step else 9 for trail in trails for step in range(len(trail))],
         },
     }
 

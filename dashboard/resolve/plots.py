@@ -32,8 +32,9 @@ class FitPlane(BorgenPlot):
         plot.text(source=numbers, x_offset=8, y_offset=-4, text_font_size="11px", text_color=style.INK)
         path = plot.multi_line(source=self.layer("path", "xs", "ys", "colour"), color="colour")
         steps = self.layer("steps", "x", "y", "colour", "size")
-        plot.scatter(source=steps, marker="square", size="size", fill_color="colour", line_color="white")
+        plot.scatter(source=steps, marker="square", size="size", color="colour")
         corners = [one for one in plot.renderers if one.data_source is self.vertices]
+        plot.renderers = [*(one for one in plot.renderers if one not in corners), *corners]
         self.fit(*plot.x_range.renderers, path, *corners)
         _settle(self, 255)
 

@@ -23,11 +23,13 @@ def references_in(upload: Upload) -> list[Reference]:
         return [Reference(upload.name, *read_profile_bytes(b"".join(upload.chunks), upload.name))]
     except ReadError:
         data = upload.load({}).data
-    values, axis, names = data.values, data.column_axis, data.row_names
-    if len(values) > len(axis):
-        values, axis, names = values.T, data.row_axis, None
-    unlabelled = np.array_equal(axis, np.arange(1, len(axis) + 1))
-    labels = names or [f"{upload.name} no. {index + 1}" for index in range(len(values))]
-    return [
-        Reference(label, None if unlabelled else axis, own) for label, own in zip(labels, values, strict=True)
-    ]
+    if data.shape[0] > data.shape[1] and data.reading is not None:
+        turned = "columns" if data.reading.spectra_in == "rows" else "rows"
+        try:  # reading again keeps the profiles' names
+            data = upload.load({"spectra_in": turned}).data
+        except ReadError:
+            data = data.transposed()
+    numbered = np.array_equal(data.column_axis, np.arange(1, data.shape[1] + 1))
+    labels = data.row_names or [f"{upload.name} no. {index + 1}" for index in range(data.shape[0])]
+    axis = None if numbered else data.column_axis
+    return [Reference(label, axis, own) for label, own in zip(labels, data.values, strict=True)]

@@ -99,6 +99,7 @@ class Resolving(param.Parameterized):
             self.revision += 1
 
     def _refit(self, *_: object) -> None:
+        self.store.complaint = ""
         with param.discard_events(self):
             self.alternative = 0
         self._update()

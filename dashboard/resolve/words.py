@@ -66,11 +66,12 @@ def summary(picture: Picture) -> str:
         notes.append("Nothing feasible was found at these settings; the Ambiguity tab says what would help.")
     if fit.ignored:
         notes.append(f"It ignored: {'; '.join(one.describe(picture.frame.names) for one in fit.ignored)}.")
+    explained = "over 99.9999" if fit.explained_variance > 0.999999 else f"{100 * fit.explained_variance:.4f}"
     figures = [
         standing(fit),
         *[f"<b style='color: {style.ALARM}'>Not converged</b>"] * (not fit.converged),
         f"Lack of fit <b>{100 * fit.lack_of_fit:.3g}%</b>",
-        f"Explained variance <b>{100 * fit.explained_variance:.4f}%</b>",
+        f"Explained variance <b>{explained}%</b>",
         " &nbsp;".join(style.component_label(*one) for one in enumerate(picture.names)),
     ]
     return " &emsp;".join(figures) + style.small_print(" ".join(notes))
@@ -84,7 +85,10 @@ def legend(picture: Picture) -> str:
     if picture.fit is not None and picture.fit.path:
         parts.append("squares: the path of ALS, from the large one")
     if picture.fit is not None and picture.method in ("als", "markov", "kinetic"):
-        parts.append("its place and feasibility are those of its projection on the data's subspace")
+        parts.append("it is placed and judged by its projection on the data's subspace")
+    result = picture.frame.result
+    parts += ["grey-brown: merged components"] * any(one.merged for one in picture.frame.verdicts)
+    parts += ["grey outlines: without constraints"] * (result.unconstrained is not None)
     parts += ["black dashes and +: the truth"] * picture.frame.has_truth
     return style.small_print(" · ".join(parts))
 
