@@ -1,10 +1,13 @@
 """Results kept on the immutable object they derive from, so that they are freed with it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import wraps
 from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Value = TypeVar("Value")
+
+_RECENT = 24
 
 
 def kept_on_first_argument(function: Function) -> Function:
@@ -19,3 +22,13 @@ def kept_on_first_argument(function: Function) -> Function:
         return kept[key]
 
     return cast(Function, cached)
+
+
+def recalled(owner: object, key: Hashable, work: Callable[[], Value]) -> Value:
+    """The result of `work`, unless it is among the last few kept on the owner under this key."""
+    recent: dict[Hashable, Value] = vars(owner).get("_recent", {})
+    value = recent[key] if key in recent else work()
+    others = [item for item in vars(owner).get("_recent", {}).items() if item[0] != key]
+    # A new dict each time, so that no thread sees one change.
+    vars(owner)["_recent"] = dict([*others[-_RECENT:], (key, value)])
+    return value

@@ -48,6 +48,11 @@ class Problem:
         return None if self.closure_constraint is None else self.closure_constraint.vector(self.subspace)
 
     @property
+    def settings(self) -> tuple[float, float, tuple[Constraint, ...]]:
+        """Equal for equal problems on one subspace."""
+        return self.eps_c, self.eps_s, self.constraints
+
+    @property
     def context(self) -> Context:
         return Context(self.subspace, {"C": self.eps_c, "S": self.eps_s}, self.closure)
 

@@ -12,6 +12,7 @@ from afs.resolve.request import FitRequest
 
 L_CURVE_POINTS = 25
 _SHARP = 0.08  # a corner's distance from the chord, over the chord's length, in logarithmic axes
+_LEAST_SPAN = 0.002  # decades; a preference may change by only a percent across the AFS
 _ZERO = 1e-8
 
 
@@ -36,7 +37,7 @@ def l_curve(request: FitRequest, term: str, points: int = L_CURVE_POINTS) -> Ite
     weights: Mapping[str, float] = request.options.get("weights") or {}
     defaults = default_weights(request.constraints, bool(request.options.get("z")))
     checked_weights(defaults, {term: 0})
-    for weight in np.geomspace(1e-3, 1e3, points) if defaults[term] else np.geomspace(1e-5, 10, points):
+    for weight in np.geomspace(1e-3, 1e3, points) if defaults[term] else np.geomspace(1e-4, 10, points):
         options = {**request.options, "weights": {**weights, term: float(f"{weight:.3g}")}}
         yield CurvePoint.of(replace(request, method="penalty", options=options).run(), term)
 
@@ -51,7 +52,7 @@ def corner_of(curve: Sequence[CurvePoint]) -> int | None:
         return None
     logs = np.log10([(curve[index].violation, curve[index].others) for index in usable])
     spans = np.ptp(logs, axis=0)
-    if spans.min() < 0.1:
+    if spans.min() < _LEAST_SPAN:
         return None
     x, y = ((logs - logs.min(axis=0)) / spans).T
     depth = np.abs(1 - x - y) / 2

@@ -10,7 +10,7 @@ from afs.arrays import Array, frozen
 from afs.constraints.base import Constraint
 from afs.errors import AFSError
 from afs.factorization import Factorization
-from afs.feasible.problem import Problem
+from afs.feasible.problem import ROUNDING, Problem
 from afs.reduce.subspace import Factor, Subspace
 
 
@@ -42,6 +42,7 @@ class Fit:
         rate_constants: Of a kinetic scheme: step → (constant, standard error), per unit of the row axis.
         alternatives: Other sets of rate constants that fit equally well.
         focus: The component that a peak group belongs to.
+        numbered_like: For a method with its own order of components, the order that the constraints mean.
     """
 
     problem: Problem = field(repr=False)
@@ -60,6 +61,7 @@ class Fit:
     rate_constants: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     alternatives: tuple["Fit", ...] = field(default=(), repr=False)
     focus: int | None = None
+    numbered_like: Factorization | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         if not (np.isfinite(self.C).all() and np.isfinite(self.S).all()):
@@ -82,11 +84,14 @@ class Fit:
     @property
     def excess(self) -> float:
         """How far that factorization is beyond ε or a constraint, as a share of a profile's maximum."""
-        return np.inf if self.factorization is None else max(self.problem.excess(self.factorization), 0.0)
+        found = self.factorization
+        if found is not None and self.numbered_like is not None:
+            found = found.reordered(found.order_like(self.numbered_like))
+        return np.inf if found is None else max(self.problem.excess(found), 0.0)
 
     @property
     def feasible(self) -> bool:
-        return self.factorization is not None and self.problem.admits(self.factorization)
+        return self.excess <= ROUNDING
 
     @property
     def residuals(self) -> Array:

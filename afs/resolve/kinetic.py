@@ -124,6 +124,7 @@ def _fit_of(setup: Setup, scheme: Scheme, found: OptimizeResult, C: Array, varia
         ignored=tuple(one for one in problem.constraints if not isinstance(one, Closure)),
         notes=tuple(notes),
         component_names=scheme.species,
+        numbered_like=setup.numbering,
         rate_constants={
             name: (float(k), float(error))
             for name, k, error in zip(scheme.step_names, constants, errors, strict=True)

@@ -91,6 +91,7 @@ def markov_fit(setup: Setup, weights: Mapping[str, float] | None = None, prefer_
             *[_SPARSE_NOTE] * prefer_sparse,
         ),
         terms=tuple(Term(*named, value) for named, value in zip(chosen.items(), worst, strict=True)),
+        numbered_like=setup.numbering,
         transition=frozen(P[np.ix_(order, order)]),
     )
 

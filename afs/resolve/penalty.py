@@ -1,20 +1,24 @@
 """The weighted penalty fit of Sawall and others: least squares over T, by Levenberg and Marquardt."""
 
 from collections.abc import Mapping
+from functools import partial
 from numbers import Integral
 
 import numpy as np
 
 from afs.arrays import Array
+from afs.caching import recalled
 from afs.errors import AFSError
 from afs.reduce.subspace import subspace_of
 from afs.resolve.fit import Fit, scaled
 from afs.resolve.objective import Objective, checked_weights, default_weights, right_inverse
 from afs.resolve.setup import Setup
+from afs.resolve.terms import PREFERENCES
 from afs.resolve.ties import peaked_factors, penalty_start
 
 _MOST_ITERATIONS = 150
 _NEGLIGIBLE = 1e-9  # a weighted violation, over the least weight
+_FIRM_PULL = 1e-3  # weighted preferences, over the largest other weight
 _STALLED = 1e-5  # share of the objective that a step must gain
 
 _ALL_MET = "Every weighted term is zero."
@@ -31,9 +35,13 @@ def penalty_fit(setup: Setup, weights: Mapping[str, float] | None = None, z: int
     objective = Objective(
         problem, wide, checked_weights(default_weights(problem.constraints, wide.s > s), weights)
     )
-    T, stopped, iterations = _minimise(
-        objective, np.pad(penalty_start(setup).T, [(0, 0), (0, wide.s - s)]), setup
-    )
+    start = penalty_start(setup)
+    T, approach = np.pad(start.T, [(0, 0), (0, wide.s - s)]), 0
+    if boosted := _boosted(objective, T):
+        key = "approach", problem.settings, start, tuple(boosted.items())
+        T, _, approach = recalled(wide, key, partial(_minimise, Objective(problem, wide, boosted), T, setup))
+    T, stopped, iterations = _minimise(objective, T, setup)
+    iterations += approach
     C, S = scaled(problem, wide.basis("C") @ np.linalg.pinv(T), wide.basis("S") @ T.T)
     notes = []
     if stopped == _ALL_MET:
@@ -52,6 +60,20 @@ def penalty_fit(setup: Setup, weights: Mapping[str, float] | None = None, z: int
         notes=tuple(notes),
         terms=objective.terms(T),
     )
+
+
+def _boosted(objective: Objective, T: Array) -> dict[str, float] | None:
+    """Stronger preferences to begin with. A faint one makes no headway along the edge of the AFS."""
+    terms = objective.terms(T)
+    preferred = [term for term in terms if term.name.partition("_")[0] in PREFERENCES]
+    pull = np.linalg.norm([term.weighted for term in preferred])
+    wanted = _FIRM_PULL * max(term.weight for term in terms if term not in preferred)
+    if not 0 < pull < wanted / 2:
+        return None
+    return {
+        term.name: float(f"{term.weight * wanted / pull:.3g}") if term in preferred else term.weight
+        for term in terms
+    }
 
 
 def _minimise(objective: Objective, T: Array, setup: Setup) -> tuple[Array, str, int]:

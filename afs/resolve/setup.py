@@ -1,12 +1,11 @@
 """What every method starts from: the problem, and a factorization that is feasible if any is."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 
-from afs.caching import kept_on_first_argument
+from afs.caching import recalled
 from afs.constraints.known import KnownProfile
 from afs.errors import UnboundedError
 from afs.factorization import Factorization
@@ -48,18 +47,17 @@ class Setup:
         return self._found[1]
 
     @property
+    def numbering(self) -> Factorization | None:
+        """The order of the components, where the constraints tell them apart."""
+        return self.start if len(set(self.problem.classes)) > 1 else None
+
+    @property
     def _found(self) -> tuple[Problem, Factorization]:
-        given = self.given
-        return _starts_of(given.subspace)(given.eps_c, given.eps_s, given.constraints, self.like)
+        key = "start", self.given.settings, self.like  # moving a weight leaves it as it is
+        return recalled(self.given.subspace, key, lambda: _search(self.given, self.like))
 
     def report(self, stage: str, fraction: float) -> None:
         self.progress(Progress(stage, fraction))
-
-
-@kept_on_first_argument
-def _starts_of(subspace: Subspace) -> Callable[..., tuple[Problem, Factorization]]:
-    """Moving a weight leaves the start as it is."""
-    return lru_cache(maxsize=8)(lambda *settings: _search(Problem(subspace, *settings[:3]), settings[3]))
 
 
 def _search(problem: Problem, like: Factorization | None) -> tuple[Problem, Factorization]:

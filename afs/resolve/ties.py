@@ -1,16 +1,14 @@
 """Where the penalty fit starts, which decides among the solutions that its terms cannot tell apart."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
 
-from afs.caching import kept_on_first_argument
+from afs.caching import recalled
 from afs.constraints.amounts import UpperBound
 from afs.constraints.shapes import Unimodal
 from afs.errors import AFSError
 from afs.factorization import Factorization
 from afs.feasible.problem import Problem
-from afs.reduce.subspace import OTHER, Factor, Subspace
+from afs.reduce.subspace import OTHER, Factor
 from afs.resolve.preferred import least_volume
 from afs.resolve.setup import Setup
 
@@ -29,14 +27,8 @@ def penalty_start(setup: Setup) -> Factorization:
     problem = setup.problem
     if not peaked_factors(problem):
         return setup.start
-    return _starts_of(problem.subspace)(
-        problem.eps_c, problem.eps_s, problem.constraints, setup.start, setup.seed
-    )
-
-
-@kept_on_first_argument
-def _starts_of(subspace: Subspace) -> Callable[..., Factorization]:
-    return lru_cache(maxsize=8)(lambda *given: _least_overlapping(Problem(subspace, *given[:3]), *given[3:]))
+    key = "least overlap", problem.settings, setup.start, setup.seed
+    return recalled(problem.subspace, key, lambda: _least_overlapping(problem, setup.start, setup.seed))
 
 
 def _least_overlapping(problem: Problem, start: Factorization, seed: int) -> Factorization:

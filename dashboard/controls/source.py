@@ -16,8 +16,8 @@ from dashboard.sources import Bundled, Source
 from dashboard.store import Store
 
 _TIP = (
-    "Choose an example, or drop a series of spectra as text, .xlsx, .npy, .npz or .mat "
-    f"with up to {MAX_VALUES // 10**6} million values."
+    "Choose an example, or drop a series of spectra (text, .xlsx, .npy, .npz, .mat, an instrument's file, or "
+    f"a .zip of single spectra) with up to {MAX_VALUES // 10**6} million values."
 )
 _LINES = "div > div { margin-bottom: 4px; font-size: 12px; line-height: 1.35; }"
 _OWN = "own file"

@@ -84,6 +84,12 @@ def test_kinetics_finds_the_constants_and_their_swap():
     assert fit.feasible and not swapped.feasible
 
 
+def test_constraints_judge_the_right_species_whatever_the_order_of_the_scheme():
+    falls = [afs.Monotone("C", "fall", 0)]
+    fit = afs.factorize(REACTION.data, 3, "kinetic", falls, scheme="C <- B <- A", initial={"A": 1})
+    assert fit.component_names == ("C", "B", "A") and fit.feasible
+
+
 def test_kinetics_says_when_constants_are_not_fixed():
     fit = afs.factorize(REACTION.data, method="kinetic", scheme="A <-> B -> C")
     assert np.isinf(fit.rate_constants["B → A"][1]) and "do not fix" in " ".join(fit.notes)

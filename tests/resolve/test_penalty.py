@@ -64,6 +64,20 @@ def test_the_l_curve_trades_one_term_for_the_others():
     np.testing.assert_array_equal(again.S, corner.fit.S)
 
 
+def test_a_preference_has_a_corner_too():
+    curve = list(l_curve(FitRequest(SMALL, 3), "sparse_s", 13))
+    assert 0 < corner_of(curve) < 12
+
+
+@pytest.mark.parametrize("weight", [1e-5, 1e-4])
+def test_a_faint_preference_still_reaches_the_edge_of_the_afs(weight):
+    def density(S):
+        return np.linalg.norm(np.abs(S).sum(axis=0) / np.linalg.norm(S, axis=0))
+
+    fit, best = afs.factorize(SMALL, 3, weights={"sparse_s": weight}), afs.factorize(SMALL, 3, "sparsest")
+    assert density(fit.S) == pytest.approx(density(best.S), rel=0.005)
+
+
 def test_a_curve_without_a_bend_has_no_corner():
     assert corner_of(list(l_curve(FitRequest(SMALL, 3), "nonnegative_c", 6))) is None
     assert (
