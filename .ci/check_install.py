@@ -24,7 +24,7 @@ with subprocess.Popen(
         assert server.stdout is not None
         url = next(found[0] for line in server.stdout if (found := re.search(r"http://\S+", line)))
         page = urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url, timeout=120).read()
-        assert b"Ambiguity" in page or b"bokeh" in page, "the page is not the dashboard"
+        assert b"Area of Feasible Solutions" in page, "the page is not the dashboard"
     finally:
         server.terminate()
 print(f"{len(EXAMPLES)} examples and the page work from {Path(afs.__file__).parent}")
