@@ -186,3 +186,13 @@ def test_where_components_have_merged_a_lock_is_numbered_by_when_it_appears(exam
             lock = afs.KnownProfile(factor, getattr(example, factor)[:, component])
             problem = problem_of(example.data, s, 0, 0, [lock])
             assert with_components(problem, None).constraints[0].component == component
+
+
+@pytest.mark.parametrize("odd", range(3))
+def test_all_but_one_lets_off_whichever_component_is_known_to_have_two_peaks(odd):
+    axis = np.arange(60)[:, None]
+    S = np.exp(-(((axis - [20, 30, 40]) / 7) ** 2))
+    S[:, odd] = np.exp(-(((axis - [8, 52]) / 7) ** 2)).sum(axis=1)
+    constraints = [afs.Unimodal("S", all_but_one=True), afs.KnownProfile("S", S[:, odd])]
+    result = afs.compute(CLEAN.C @ S.T, 3, 0.001, 0.001, constraints)
+    assert all(result.spectra.contains(spectrum) for spectrum in S.T)

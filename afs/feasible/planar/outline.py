@@ -35,7 +35,10 @@ def feasible_polygons(
     rings: list[Array], chains: Sequence[Chain], lenient: Sequence[Chain]
 ) -> list[shapely.Polygon]:
     """The AFS of x1, whose region has these rings. `lenient` are the chains with a little more slack."""
-    if not all(region.shape[1] for region in chains[0]):
+    chains, lenient = (
+        [chain for chain in given if all(region.shape[1] for region in chain)] for given in (chains, lenient)
+    )
+    if not chains:
         return []
     curves = [shapely.linearrings(ring) for ring in rings]
     for chain in chains:
