@@ -67,7 +67,7 @@ class Factorization:
 
     def order_like(self, other: "Factorization", classes: Sequence[int] | None = None) -> Indices:
         """The order that puts each component in the place of the most similar one of `other` in its class."""
-        likeness = _cosines(other.C, self.C) + _cosines(other.S, self.S)
+        likeness = cosines(other.C, self.C) + cosines(other.S, self.S)
         if classes is not None:
             likeness[np.not_equal.outer(classes, classes)] = -np.inf
         return linear_sum_assignment(likeness, maximize=True)[1]
@@ -89,6 +89,12 @@ def negativity(profiles: Array) -> Array:
     return -profiles.min(axis=0) / np.abs(profiles).max(axis=0)
 
 
-def _cosines(first: Array, second: Array) -> Array:
-    first, second = (columns / np.abs(columns).max(axis=0) for columns in (first, second))
-    return (first / np.linalg.norm(first, axis=0)).T @ (second / np.linalg.norm(second, axis=0))
+def cosines(first: Array, second: Array) -> Array:
+    """Between each column of `first` (rows) and each of `second`; 0 for a column of zeros."""
+    return _unit_columns(first).T @ _unit_columns(second)
+
+
+def _unit_columns(columns: Array) -> Array:
+    heights = np.abs(columns).max(axis=0)
+    columns = columns / np.where(heights > 0, heights, 1)  # so that the squares neither overflow nor vanish
+    return columns / np.where(heights > 0, np.linalg.norm(columns, axis=0), 1)

@@ -1,6 +1,5 @@
 """One visitor's state. Controls change it or its `analysis`, and views watch it."""
 
-import threading
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
@@ -10,7 +9,6 @@ import param
 from numpy.typing import ArrayLike
 
 from afs.analysis import Analysis
-from afs.dataset import Dataset
 from afs.factorization import Factorization
 from afs.feasible.compute import suggested_components
 from afs.feasible.result import Result
@@ -58,7 +56,6 @@ class Store(param.Parameterized):
         self.coarse = False  # whether the frame is a preview from the solving that is under way
         self._solves = 0  # numbers them, so that the preview of an earlier one is never shown
         self._repainted = False  # whether looks have changed during it
-        self._crop_lock = threading.Lock()
         self._loaded_from: Source | None = None
         self._wait = 0  # numbers the waits, so that the timer of an earlier one does nothing
         settings = [name for name in self.analysis.param if name not in FitSettings.param]
@@ -136,11 +133,6 @@ class Store(param.Parameterized):
         """Short work for a click or a drop. A change of the settings calls it off."""
         self._picker.submit(lambda _: work(), self.guarded(done), self._complain)
 
-    def cropped(self) -> Dataset:
-        """For worker threads, which must all get the same object since results are cached on it."""
-        with self._crop_lock:
-            return self.analysis.cropped
-
     def close(self) -> None:
         for runner in (self._reader, self._solver, self._painter, self._picker):
             runner.cancel()
@@ -197,8 +189,7 @@ class Store(param.Parameterized):
         """Runs on a thread. A setting that changes while it is read here also overtakes this job."""
         if known is not None:
             return self._frame_of(loaded, known)
-        with self._crop_lock:
-            request = self.analysis.request
+        request = self.analysis.request
         if request.n_components is None:
             progress(Progress("Decomposing the data", 0.0))
             request = replace(request, n_components=suggested_components(request.data))

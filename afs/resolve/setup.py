@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 
 from afs.caching import recalled
-from afs.constraints.known import KnownProfile
 from afs.errors import UnboundedError
 from afs.factorization import Factorization
 from afs.feasible.constrained import with_components
@@ -73,7 +72,7 @@ def _search(problem: Problem, like: Factorization | None) -> tuple[Problem, Fact
             pass
     if homes is None or homes.reference is None:
         homes = _single_points(_least_negative(subspace), like)
-    if any(isinstance(one, KnownProfile) for one in problem.constraints):
+    if problem.known_profiles:
         problem = with_components(problem, homes)
     if s > 3:
         # The whole AFS would take seconds, so it is not known which components have merged.

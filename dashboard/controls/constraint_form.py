@@ -97,7 +97,7 @@ class ConstraintForm:
                 axis is None
             ):  # then it must match the file or the crop, and keeps that axis through later crops
                 analysis, side = self._store.analysis, "row_axis" if factor.value == "C" else "column_axis"
-                axes = (getattr(data, side) for data in (analysis.data, self._store.cropped()))
+                axes = (getattr(data, side) for data in (analysis.data, self._store.analysis.cropped))
                 axis = next((one for one in axes if len(one) == len(values)), None)
             self._add(afs.KnownProfile(factor.value, values, None, component(), axis, name))
 

@@ -7,6 +7,7 @@ from scipy.optimize import linear_sum_assignment
 
 from afs.arrays import Array
 from afs.examples import Example
+from afs.factorization import cosines
 from afs.feasible.result import Result
 from afs.reduce.subspace import FACTORS, Factor
 
@@ -37,15 +38,10 @@ def matched_truth(example: Example | None, result: Result) -> Truth | None:
     }
     if not all(profiles[factor].any(axis=0).all() for factor in FACTORS):  # a species was cropped away
         return None
-    likeness = sum(_unit(result.factorization.profiles(f)).T @ _unit(profiles[f]) for f in FACTORS)
+    likeness = sum(cosines(result.factorization.profiles(f), profiles[f]) for f in FACTORS)
     order = linear_sum_assignment(likeness, maximize=True)[1]
     profiles = {factor: profiles[factor][:, order] for factor in FACTORS}
     coefficients: dict[Factor, Array] = {
         f: np.linalg.lstsq(subspace.basis(f), profiles[f])[0].T.astype(float) for f in FACTORS
     }
     return Truth(tuple(example.component_names[index] for index in order), profiles, coefficients)
-
-
-def _unit(columns: Array) -> Array:
-    columns = columns / np.abs(columns).max(axis=0)
-    return columns / np.linalg.norm(columns, axis=0)

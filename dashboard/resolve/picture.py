@@ -8,7 +8,7 @@ from scipy.optimize import linear_sum_assignment
 
 from afs.arrays import Array
 from afs.examples import Example
-from afs.factorization import Factorization
+from afs.factorization import Factorization, cosines
 from afs.feasible.result import Result
 from afs.feasible.scaling import displayed
 from afs.reduce.subspace import FACTORS, Factor
@@ -88,7 +88,7 @@ def aligned(fit: Fit, result: Result) -> Fit:
     like = result.factorization or (result.unconstrained and result.unconstrained.factorization)
     if not like or fit.method not in (*_OWN_ORDER, "als"):
         return fit
-    likeness = sum(_unit(like.profiles(factor)).T @ _unit(fit.profiles(factor)) for factor in FACTORS)
+    likeness = sum(cosines(like.profiles(factor), fit.profiles(factor)) for factor in FACTORS)
     if fit.method not in _OWN_ORDER:
         classes = result.problem.classes
         likeness = np.where(np.equal.outer(classes, classes), likeness, -np.inf)
@@ -102,11 +102,6 @@ def aligned(fit: Fit, result: Result) -> Fit:
         transition=None if fit.transition is None else fit.transition[np.ix_(order, order)],
         component_names=tuple(fit.component_names[index] for index in order if fit.component_names),
     )
-
-
-def _unit(columns: Array) -> Array:
-    columns = _divided(columns, np.abs(columns).max(axis=0))
-    return _divided(columns, np.linalg.norm(columns, axis=0))
 
 
 def _divided(columns: Array, scales: Array) -> Array:

@@ -39,7 +39,7 @@ class DataTab:
         from dashboard.views.data_plots import data_plots
         from dashboard.views.rank import rank_view
 
-        data = self._store.cropped()
+        data = self._store.analysis.cropped
         plots = data_plots(data)
         progress(Progress("Judging the number of components", 0.5))
         return [plots, rank_view(data, advise_rank(data.decomposition))]

@@ -13,7 +13,7 @@ from afs.feasible.published.assembly import proofs_of
 from afs.feasible.published.least_squares import LeastSquaresTest
 from afs.feasible.segment import signed_area
 from afs.reduce.subspace import FACTORS
-from tests.plain import dips
+from tests.plain import assert_proves
 
 TESTS = ("fast", "least-squares")
 EXAMPLES = {
@@ -69,15 +69,7 @@ def whitened_points(side):
 
 
 def assert_has_witness(result, factor, point):
-    witness = result.side(factor).witness(point)
-    assert witness is not None, f"no witness for {point} in {factor}"
-    low_rank = result.concentrations.basis @ result.spectra.basis.T
-    assert np.linalg.norm(witness.C @ witness.S.T - low_rank) <= 1e-7 * np.linalg.norm(low_rank)
-    assert dips(witness.C).max() <= result.eps_c + 1e-6
-    assert dips(witness.S).max() <= result.eps_s + 1e-6
-    wanted, given = result.side(factor).basis @ [1, *point], witness.profiles(factor)
-    gaps = given / np.linalg.norm(given, axis=0) - (wanted / np.linalg.norm(wanted))[:, None]
-    assert np.abs(gaps).max(axis=0).min() < 1e-6
+    assert_proves(result, factor, point, result.side(factor).witness(point))
 
 
 @pytest.mark.parametrize(("example", "name", "test"), RUNS)

@@ -7,11 +7,11 @@ import numpy as np
 from afs.arrays import Array
 from afs.caching import kept_on_first_argument
 from afs.feasible.planar.arrangements import Arrangement
-from afs.feasible.planar.outline import feasible_polygons, first_triangles, united
+from afs.feasible.planar.outline import feasible_polygons, united
 from afs.feasible.planar.pieces import pieces_of
 from afs.feasible.planar.polygon import region_from_rings
 from afs.feasible.planar.regions import CONSTRUCTION_SLACK, TEST_SLACK, WITNESS_SLACK, admissible_rings
-from afs.feasible.planar.triangle import Chain
+from afs.feasible.planar.triangle import Chain, complete_triangles
 from afs.feasible.problem import Conditions, Problem
 from afs.feasible.solution import Piece
 from afs.reduce.subspace import OTHER, Factor
@@ -46,7 +46,9 @@ class BorgenPlane:
         self, factor: Factor, point: Array, arrangement: Arrangement = _UNCONSTRAINED
     ) -> Array | None:
         for slack in (TEST_SLACK, WITNESS_SLACK):
-            triangle = first_triangles([self._chain(factor, arrangement, slack)], point[None])[0]
+            triangle = complete_triangles(self._chain(factor, arrangement, slack), np.array([point], float))[
+                0
+            ]
             if not np.isnan(triangle).any():
                 return triangle
         return None

@@ -18,17 +18,12 @@ OVERSHOOT = 1e-8  # curves that should meet are drawn this far past each other, 
 _CROSS = OVERSHOOT * np.array([[[-0.8, -0.6], [0.8, 0.6]], [[-0.6, 0.8], [0.6, -0.8]]])
 
 
-def first_triangles(chains: Sequence[Chain], points: Array) -> Array:
-    """For points (m, 2), triangles (m, 3, 2) from the first chain that has one; NaN where none has.
-
-    The second chain, if any, has components 2 and 3 in the other order around the origin.
-    """
-    points = np.array(points, dtype=float, order="C")
-    triangles = complete_triangles(chains[0], points)
-    for chain in chains[1:]:
-        missing = np.isnan(triangles[:, 0, 0])
-        triangles[missing] = complete_triangles(chain, points[missing])[:, [0, 2, 1]]
-    return triangles
+def _completable(chains: Sequence[Chain], points: Array) -> np.ndarray:
+    """For points (m, 2), whether some chain has a triangle that starts there."""
+    found = np.zeros(len(points), bool)
+    for chain in chains:
+        found[~found] = ~np.isnan(complete_triangles(chain, points[~found])[:, 0, 0])
+    return found
 
 
 def feasible_polygons(
@@ -53,7 +48,7 @@ def feasible_polygons(
     faces = shapely.get_parts(shapely.polygonize([shapely.union_all(curves)]))
     faces = faces[shapely.area(faces) > 0]
     probes = shapely.get_coordinates(shapely.point_on_surface(faces))
-    feasible = faces[~np.isnan(first_triangles(lenient, probes)[:, 0, 0])]
+    feasible = faces[_completable(lenient, probes)]
     if not len(feasible):
         return []
     polygons = shapely.get_parts(shapely.orient_polygons(shapely.union_all(feasible)))
@@ -75,7 +70,7 @@ def _settled(polygon: shapely.Polygon, on_curves: Array, lenient: Sequence[Chain
         points = shapely.get_coordinates(ring)[:-1]
         corners = points @ [1, 1j]
         doubtful = np.flatnonzero(~np.isin(corners, on_curves))
-        doubtful = doubtful[np.isnan(first_triangles(lenient, points[doubtful])[:, 0, 0])]
+        doubtful = doubtful[~_completable(lenient, points[doubtful])]
         for index in doubtful:
             into, out_of = (
                 corners[index] - corners[index - 1],
@@ -84,7 +79,7 @@ def _settled(polygon: shapely.Polygon, on_curves: Array, lenient: Sequence[Chain
             inward = np.exp(1j * (np.angle(into) + np.angle(out_of / into) / 2 + np.pi / 2))
             for step in CHORD_ERROR * 3.0 ** np.arange(-4, 5):
                 moved = points[index] + step * np.array([inward.real, inward.imag])
-                if not np.isnan(first_triangles(lenient, moved[None])[0, 0, 0]):
+                if _completable(lenient, moved[None])[0]:
                     points[index] = moved
                     break
             else:
